@@ -1,0 +1,17 @@
+import type { Handler, Headers } from "./http.ts";
+
+export type Json = string | number | boolean | null | readonly Json[] | JsonObject;
+export type JsonObject = { readonly [key: string]: Json | undefined };
+
+/** One direction of a channel. A message may be lost, repeated or overtaken. */
+export interface Port {
+  send(message: Json): void;
+  close(): void;
+}
+
+/** What a client can reach at an address. The client opens channels: a server never dials out. */
+export interface Service {
+  readonly handle: Handler;
+  /** Opens a channel. What the server sends arrives at `inbound`; the result leads to the server. */
+  connect(headers: Headers, inbound: Port): Port;
+}

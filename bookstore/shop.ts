@@ -1,0 +1,16 @@
+import type { Clock } from "../runtime/clock.ts";
+import type { Random } from "../runtime/random.ts";
+import type { Scale } from "../tpcw/rules.ts";
+import type { Cookies } from "./cookies.ts";
+import type { PaymentGateway } from "./payment.ts";
+import type { BookstoreSettings } from "./settings.ts";
+
+/** What every interaction is given. */
+export interface Shop {
+  readonly clock: Clock;
+  readonly random: Random;
+  readonly scale: Scale;
+  readonly settings: BookstoreSettings;
+  readonly cookies: Cookies;
+  readonly authorisePayment: PaymentGateway;
+}

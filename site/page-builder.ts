@@ -1,0 +1,41 @@
+import type { Headers } from "../runtime/http.ts";
+import type { Content, Fragment, Layout, Page } from "./page.ts";
+import type { Visit } from "./visit.ts";
+
+export interface BuiltPage {
+  readonly body: Buffer;
+  readonly tags: readonly string[];
+  /** Fields to add to the response, or to put in place of the usual ones. */
+  readonly headers?: Headers;
+}
+
+/** Turns a page's layout into a body. It works through `visit`, which charges the service time. */
+export type PageBuilder = (page: Page, visit: Visit) => Promise<BuiltPage>;
+
+/** Joins a layout whose fragments have been built. A page's tags are those of its fragments. */
+export function assemble(layout: Layout, contents: ReadonlyMap<Fragment, Content>): BuiltPage {
+  let text = "";
+  const tags = new Set<string>();
+  for (const part of layout.parts) {
+    if (typeof part === "string") {
+      text += part;
+      continue;
+    }
+    const content = contents.get(part);
+    if (!content) throw new Error(`the fragment ${part.key} was not built`);
+    text += content.html.text;
+    for (const tag of content.tags) tags.add(tag);
+  }
+  return { body: Buffer.from(text), tags: [...tags] };
+}
+
+/** Builds every fragment afresh from one snapshot, so a page never shows part of an update. */
+export const buildPlainPage: PageBuilder = async ({ layout }, visit) => {
+  const { fragments } = layout;
+  const contents = new Map<Fragment, Content>();
+  if (fragments.length === 0) return visit.serve(async () => assemble(layout, contents));
+  await visit.read(async (sql) => {
+    for (const fragment of fragments) contents.set(fragment, await fragment.build(sql));
+  });
+  return assemble(layout, contents);
+};

@@ -1,0 +1,31 @@
+import { STATUS_CODES } from "node:http";
+import { DatabaseUnavailableError } from "../db/database.ts";
+import type { Headers } from "../runtime/http.ts";
+import { OverloadError } from "../runtime/slots.ts";
+import { WriteRefusedError } from "../runtime/write-gate.ts";
+
+/** A request that cannot be met. The message is shown to the visitor. */
+export class Problem extends Error {
+  override name = "Problem";
+
+  constructor(
+    readonly status: number,
+    message: string,
+    readonly headers: Headers = {},
+  ) {
+    super(message);
+  }
+
+  get title(): string {
+    return STATUS_CODES[this.status] ?? "Error";
+  }
+}
+
+/** Whether an error is one that a working site meets under load or faults, and not a bug. */
+export function isTemporary(error: unknown): boolean {
+  return (
+    error instanceof WriteRefusedError ||
+    error instanceof OverloadError ||
+    error instanceof DatabaseUnavailableError
+  );
+}

@@ -1,0 +1,99 @@
+import { FIELD, type Handler, type Request, type Response } from "../runtime/http.ts";
+import type { Probe } from "../runtime/probe.ts";
+import { Slots } from "../runtime/slots.ts";
+import { formatTimings } from "../runtime/timings.ts";
+import type { Html } from "./html.ts";
+import { buildPlainPage, type PageBuilder } from "./page-builder.ts";
+import { isTemporary, Problem } from "./problem.ts";
+import { pageResponse, problemResponse, withoutNeedlessBody } from "./responses.ts";
+import type { Route } from "./route.ts";
+import type { SiteSettings } from "./settings.ts";
+import { type Application, Visit } from "./visit.ts";
+import { Writer, type WriterOptions } from "./writer.ts";
+
+/** What a site is given by whoever runs it. */
+export interface SiteOptions extends WriterOptions {
+  readonly probe: Probe;
+  readonly settings: SiteSettings;
+  /** Hears of every bug. The visitor gets a 500. */
+  readonly onError: (error: unknown) => void;
+  /** Puts another way of building pages in place of the plain one. */
+  readonly pageBuilder?: (application: Application, routes: readonly Route[]) => PageBuilder;
+}
+
+/** What makes one site differ from another. */
+export interface SiteContent {
+  readonly routes: readonly Route[];
+  /** The file at a path, if there is one. Files take no slot. */
+  asset(path: string): Response | undefined;
+  problemPage(problem: Problem): Html;
+}
+
+export interface Site {
+  readonly handle: Handler;
+  /** For writes that no request asked for. */
+  readonly writer: Writer;
+}
+
+export function createSite(options: SiteOptions, content: SiteContent): Site {
+  const { clock, database, probe, settings, onError } = options;
+  const application: Application = {
+    clock,
+    database,
+    writer: new Writer(options),
+    slots: new Slots("origin.slots", settings.slots, probe),
+    serviceTimeMs: settings.serviceTime,
+  };
+  const build = options.pageBuilder?.(application, content.routes) ?? buildPlainPage;
+
+  function explain(error: unknown): Response {
+    const problem = problemOf(error);
+    if (problem.status === 500) onError(error);
+    return problemResponse(problem, content.problemPage(problem));
+  }
+
+  async function servePage(route: Route, request: Request): Promise<Response> {
+    const visit = new Visit(request, application);
+    let response: Response;
+    try {
+      const page = await route.page(visit);
+      response = pageResponse(page, await build(page, visit));
+    } catch (error) {
+      response = explain(error);
+    }
+    const headers = {
+      ...response.headers,
+      "server-timing": formatTimings(visit.timings),
+      ...(visit.writeId !== undefined && { [FIELD.write]: visit.writeId }),
+    };
+    return { ...response, headers };
+  }
+
+  async function answer(request: Request): Promise<Response> {
+    const [path = ""] = request.url.split("?", 1);
+    const method = request.method === "HEAD" ? "GET" : request.method;
+    const asset = content.asset(path);
+    if (asset) return method === "GET" ? asset : explain(notAllowed(["GET"]));
+    const routes = content.routes.filter((route) => route.path === path);
+    const route = routes.find((candidate) => candidate.method === method);
+    if (route) return servePage(route, request);
+    if (routes.length > 0) return explain(notAllowed(routes.map((other) => other.method)));
+    return explain(new Problem(404, "There is no page at this address."));
+  }
+
+  return {
+    handle: async (request) => withoutNeedlessBody(request, await answer(request).catch(explain)),
+    writer: application.writer,
+  };
+}
+
+function notAllowed(methods: readonly string[]): Problem {
+  const allow = methods.map((method) => (method === "GET" ? "GET, HEAD" : method)).join(", ");
+  return new Problem(405, `This address takes only ${allow}.`, { allow });
+}
+
+function problemOf(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  if (!isTemporary(error)) return new Problem(500, "Something went wrong on our side.");
+  return new Problem(503, "We cannot do that just now. Please try again.", { "retry-after": "1" });
+}

@@ -1,0 +1,50 @@
+import type { Database, Sql } from "../db/database.ts";
+import type { Clock } from "../runtime/clock.ts";
+import { noTimings, type Timings } from "../runtime/timings.ts";
+import type { WriteGate } from "../runtime/write-gate.ts";
+
+export interface WriterOptions {
+  readonly clock: Clock;
+  readonly database: Database;
+  readonly record: { acknowledge(writeId: string): void };
+  readonly gate: WriteGate;
+  /** Differs from one start of the site to the next, so that no write id is used twice. */
+  readonly bootId: string;
+}
+
+/** The one path of every write that a cache could care about: gate, commit, acknowledge. */
+export class Writer {
+  readonly #options: WriterOptions;
+  #writes = 0;
+
+  constructor(options: WriterOptions) {
+    this.#options = options;
+  }
+
+  async write<T>(
+    tags: readonly string[],
+    work: (sql: Sql) => Promise<T>,
+    timings: Timings = noTimings(),
+  ): Promise<{ result: T; writeId: string }> {
+    const { clock, database, record, gate, bootId } = this.#options;
+    const writeId = `${bootId}-${++this.#writes}`;
+    // A gate may wait on either side of the commit, and may end by refusing.
+    let waitingSinceMs = clock.now();
+    const countWait = (): void => {
+      timings.consistency += clock.now() - waitingSinceMs;
+    };
+    const commit = (): Promise<T> => {
+      countWait();
+      return database.write(work, { writeId, timings }).finally(() => {
+        waitingSinceMs = clock.now();
+      });
+    };
+    try {
+      const result = await gate(tags, commit);
+      record.acknowledge(writeId);
+      return { result, writeId };
+    } finally {
+      countWait();
+    }
+  }
+}

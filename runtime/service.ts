@@ -15,3 +15,10 @@ export interface Service {
   /** Opens a channel. What the server sends arrives at `inbound`; the result leads to the server. */
   connect(headers: Headers, inbound: Port): Port;
 }
+
+/** What a server with no channels answers to `connect`. */
+export function refuseChannel(_headers: Headers, inbound: Port): Port {
+  const close = (): void => queueMicrotask(() => inbound.close());
+  close();
+  return { send: close, close: () => {} };
+}

@@ -1,0 +1,118 @@
+import { type Clock, LocalClock } from "../runtime/clock.ts";
+import type { Handler, Request, Response } from "../runtime/http.ts";
+import type { Probe } from "../runtime/probe.ts";
+import type { Json, Service } from "../runtime/service.ts";
+import type { CacheContext, CachePolicy, Protocol } from "./algorithm.ts";
+import type { Entry } from "./entry.ts";
+import { evictionNamed } from "./eviction/index.ts";
+import { Fetcher } from "./fetcher.ts";
+import { RequestPath } from "./request-path.ts";
+import type { CacheSettings } from "./settings.ts";
+import { Store, type StoreListener } from "./store.ts";
+import { Uplink } from "./uplink.ts";
+
+export interface CacheOptions {
+  /** A token, as Cache-Status needs. It stays the same across restarts. */
+  readonly name: string;
+  /** Differs at every start of this cache. */
+  readonly boot: string;
+  readonly clock: Clock;
+  readonly probe: Probe;
+  readonly protocol: Protocol;
+  readonly capacityBytes: number;
+  readonly settings: Pick<CacheSettings, "eviction" | "timeout" | "driftMargin">;
+  readonly upstream: Service;
+  /** The origin's token. Left out for a cache behind another cache, which holds no grants. */
+  readonly token?: string | undefined;
+}
+
+/** One cache, in a browser or in a proxy. */
+export interface Cache {
+  readonly handle: Handler;
+  readonly store: Pick<Store, "bytes" | "size" | "keys">;
+  /** The answer from the store alone, if the algorithm allows one now. */
+  peek(request: Request): Response | undefined;
+  /** Whether `peek` would answer. */
+  holds(request: Request): boolean;
+  invalidate(tags: readonly string[]): void;
+  invalidateKey(key: string): void;
+  /** Stops in good order, telling the origin. No request may follow. */
+  close(): void;
+  /** Stops without a word. */
+  crash(): void;
+}
+
+export function createCache(options: CacheOptions): Cache {
+  const { name, probe, protocol, settings } = options;
+  const id = `${name}@${options.boot}`;
+  const clock = new LocalClock(options.clock);
+
+  const context: CacheContext = {
+    id,
+    clock,
+    probe,
+    options: protocol.options,
+    shared: protocol.shared,
+    reachesOrigin: options.token !== undefined,
+    leaseHolds: (sinceMs, leaseMs) => clock.now() < sinceMs + leaseMs * (1 - settings.driftMargin),
+    invalidate: (tags) => {
+      probe.trace?.({ kind: "invalidate", where: name, tags });
+      fetcher.invalidate(tags);
+    },
+    invalidateKey: (key) => fetcher.invalidateKey(key),
+    invalidateAll: () => fetcher.invalidateAll(),
+    confirm: (entry, atMs, grant) => {
+      if (!store.has(entry) || atMs < entry.validatedAtMs) return;
+      store.put({ ...entry, validatedAtMs: atMs, receivedAtMs: clock.now(), grant });
+    },
+    revalidate: (entry) => path.revalidate(entry),
+    // Deferred, so that a policy can greet the origin while it is still being made.
+    send: (message) => queueMicrotask(() => uplink.send(message)),
+  };
+  const policy = protocol.algorithm.cache(context);
+
+  const store = new Store(
+    policy.unbounded ? Infinity : options.capacityBytes,
+    evictionNamed(settings.eviction).create(clock),
+    storeListener(name, probe, policy),
+  );
+  const uplink = new Uplink({ ...options, id, clock }, policy);
+  const fetcher = new Fetcher({ clock, store, uplink, policy, timeoutMs: settings.timeout });
+  const path = new RequestPath({ name, clock, probe, policy, store, fetcher, uplink });
+  const core: Handler = (request) => path.handle(request);
+
+  return {
+    handle: policy.front?.(core) ?? core,
+    store,
+    peek: (request) => path.peek(request),
+    holds: (request) => path.holds(request),
+    invalidate: context.invalidate,
+    invalidateKey: context.invalidateKey,
+    close: () => {
+      policy.onClose?.();
+      clock.stop();
+      queueMicrotask(() => uplink.close(true));
+    },
+    crash: () => {
+      clock.stop();
+      uplink.close(false);
+    },
+  };
+}
+
+function storeListener(where: string, probe: Probe, policy: CachePolicy): StoreListener {
+  const trace = (kind: string, { immutable, request, tags, grant }: Entry): void => {
+    if (!immutable) probe.trace?.({ kind, where, url: request.url, tags, grant: grant as Json });
+  };
+  return {
+    stored: (entry) => {
+      trace("fill", entry);
+      policy.onStored?.(entry);
+    },
+    removed: (entry, cause) => {
+      if (cause === "evicted") probe.count("cache.evictions");
+      if (cause !== "replaced") trace(cause, entry);
+      policy.onRemoved?.(entry);
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import { Heap } from "../../runtime/heap.ts";
+
+interface Place<T> {
+  readonly value: T;
+  readonly rank: number;
+  readonly tieBreak: number;
+  readonly order: number;
+}
+
+const lower = <T>(a: Place<T>, b: Place<T>): boolean =>
+  (a.rank - b.rank || a.tieBreak - b.tieBreak || a.order - b.order) < 0;
+
+/** Values by a rank that can change. Among equals, the one ranked longest ago is the lowest. */
+export class Ranking<T> {
+  readonly #places = new Map<T, Place<T>>();
+  #heap = new Heap<Place<T>>(lower);
+  #order = 0;
+
+  get lowest(): T | undefined {
+    let top = this.#heap.peek();
+    while (top && this.#places.get(top.value) !== top) {
+      this.#heap.pop();
+      top = this.#heap.peek();
+    }
+    return top?.value;
+  }
+
+  rankOf(value: T): number | undefined {
+    return this.#places.get(value)?.rank;
+  }
+
+  set(value: T, rank: number, tieBreak: number = 0): void {
+    const place = { value, rank, tieBreak, order: this.#order++ };
+    this.#places.set(value, place);
+    this.#heap.push(place);
+    this.#compact();
+  }
+
+  delete(value: T): void {
+    this.#places.delete(value);
+    this.#compact();
+  }
+
+  /** Outdated places stay in the heap until they outnumber the rest, which spreads the cost. */
+  #compact(): void {
+    if (this.#heap.size <= 2 * this.#places.size + 16) return;
+    this.#heap = new Heap<Place<T>>(lower);
+    for (const place of this.#places.values()) this.#heap.push(place);
+  }
+}

@@ -1,0 +1,123 @@
+import {
+  type Headers,
+  headerBytes,
+  matchesEtag,
+  NO_BODY,
+  type Request,
+  type Response,
+  tagsOf,
+} from "../runtime/http.ts";
+import type { Json } from "../runtime/service.ts";
+import { type Entry, varyOf } from "./entry.ts";
+import { encodeField, PROTOCOL_FIELD } from "./protocol.ts";
+
+/** How a cache turns responses into entries, and entries into requests and responses. */
+
+/** A rough charge for an entry's objects and index nodes, so that tiny bodies cannot fill memory. */
+const ENTRY_OVERHEAD_BYTES = 512;
+
+/** Fields that describe one exchange and not the object. */
+const UNSTORED: ReadonlySet<string> = new Set([
+  "age",
+  "cache-status",
+  "server-timing",
+  ...Object.values(PROTOCOL_FIELD),
+]);
+
+const CREDENTIALS: readonly string[] = ["cookie", "authorization"];
+const CONDITIONS: ReadonlySet<string> = new Set(["if-none-match", "if-modified-since"]);
+
+export function without(headers: Headers, names: ReadonlySet<string>): Record<string, string> {
+  const kept: Record<string, string> = {};
+  for (const name in headers) {
+    const value = headers[name];
+    if (value !== undefined && !names.has(name)) kept[name] = value;
+  }
+  return kept;
+}
+
+/** The default rule for storing: only what the origin has said may be shared. */
+export function isShareable(response: Response, request: Request): boolean {
+  const control = response.headers["cache-control"] ?? "";
+  if (response.status !== 200 || /\b(private|no-store|no-cache)\b/i.test(control)) return false;
+  if (/\bpublic\b/i.test(control)) return true;
+  const personal = response.cookies?.length || request.headers.authorization !== undefined;
+  return !personal && /\b(s-maxage|max-age)=/i.test(control);
+}
+
+/** Asks for a whole body, or for confirmation of `held`. The client's conditions are met later. */
+export function conditionalOn(held: Entry | undefined, request: Request): Request {
+  const headers = without(request.headers, CONDITIONS);
+  const { etag, "last-modified": lastModified } = held?.response.headers ?? {};
+  if (etag !== undefined) headers["if-none-match"] = etag;
+  if (lastModified !== undefined) headers["if-modified-since"] = lastModified;
+  return { method: "GET", url: request.url, headers };
+}
+
+/** The held body under the fields of the 304 that confirmed it. */
+export function freshened(held: Entry, notModified: Response): Response {
+  const { "content-length": _, ...updates } = notModified.headers;
+  const headers = { ...held.response.headers, ...updates };
+  return { ...held.response, headers, cookies: notModified.cookies };
+}
+
+function ageMsOf(headers: Headers): number {
+  const exactMs = Number(headers[PROTOCOL_FIELD.age]);
+  if (exactMs >= 0) return exactMs;
+  return Number(/^\d+(?=\s*(,|$))/.exec(headers.age ?? "")?.[0] ?? 0) * 1000;
+}
+
+export interface Receipt {
+  readonly sentAtMs: number;
+  readonly receivedAtMs: number;
+  readonly grant: unknown;
+}
+
+/** Cookies are left behind: whoever is served from this entry never sees another's. */
+export function toEntry(
+  key: string,
+  request: Request,
+  response: Response,
+  receipt: Receipt,
+): Entry {
+  const headers = without(response.headers, UNSTORED);
+  const varies = varyOf(headers);
+  const unused = new Set([...CONDITIONS, ...CREDENTIALS.filter((name) => !varies.includes(name))]);
+  const asked = without(request.headers, unused);
+  const overheadBytes = ENTRY_OVERHEAD_BYTES + key.length + headerBytes(headers);
+  return {
+    key,
+    request: { method: "GET", url: request.url, headers: asked },
+    response: { status: response.status, headers, body: response.body },
+    tags: tagsOf(headers),
+    bytes: response.body.length + overheadBytes + headerBytes(asked),
+    validatedAtMs: receipt.sentAtMs - ageMsOf(response.headers),
+    receivedAtMs: receipt.receivedAtMs,
+    grant: receipt.grant,
+    immutable: /\bimmutable\b/i.test(headers["cache-control"] ?? ""),
+    varies,
+  };
+}
+
+/**
+ * Answers from an entry. A cache further down also gets the grant and the exact age, so its copy
+ * expires no later than this one.
+ */
+export function fromEntry(entry: Entry, request: Request, ageMs: number, extra: Headers): Response {
+  const headers: Record<string, string | undefined> = { ...entry.response.headers, ...extra };
+  if (request.headers[PROTOCOL_FIELD.cache] !== undefined && !entry.immutable) {
+    headers[PROTOCOL_FIELD.age] = String(Math.ceil(Math.max(0, ageMs)));
+    if (entry.grant !== undefined) headers[PROTOCOL_FIELD.grant] = encodeField(entry.grant as Json);
+  }
+  const { status, body } = entry.response;
+  if (status === 200 && matchesEtag(request.headers["if-none-match"], headers.etag)) {
+    return { status: 304, headers, body: NO_BODY };
+  }
+  return { status, headers, body };
+}
+
+/** Adds this cache's member to a Cache-Status field (RFC 9211). */
+export function cacheStatus(upstream: Headers, member: string): string {
+  const earlier = upstream["cache-status"];
+  return earlier === undefined ? member : `${earlier}, ${member}`;
+}

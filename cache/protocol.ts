@@ -1,0 +1,46 @@
+import { createHash } from "node:crypto";
+import type { Json } from "../runtime/service.ts";
+import type { Algorithm, Protocol } from "./algorithm.ts";
+
+/** The header fields in which caches speak to the origin and to each other. */
+export const PROTOCOL_FIELD = {
+  /** Request: the id of the cache that sent it. */
+  cache: "stalebench-cache",
+  /** Request: the signature of the origin half that it is meant for. Needs the token. */
+  algorithm: "stalebench-algorithm",
+  /** Both ways: a piggybacked note, or its answer. */
+  note: "stalebench-note",
+  /** Response: the origin half's grant. */
+  grant: "stalebench-grant",
+  /** Response: the copy's exact age in milliseconds when the request arrived. */
+  age: "stalebench-age",
+} as const;
+
+/** @param options as the user wrote them. Throws a ZodError if they are wrong. */
+export function configure(algorithm: Algorithm, options: unknown = {}): Protocol {
+  const settled = algorithm.options?.parse(options) ?? {};
+  const digest = createHash("sha256").update(JSON.stringify(settled)).digest("hex").slice(0, 8);
+  return {
+    algorithm,
+    options: settled,
+    shared: algorithm.shared?.(),
+    signature: `${algorithm.name}/${digest}`,
+  };
+}
+
+/** JSON in printable ASCII, which is all that a header field can be trusted to carry. */
+export function encodeField(value: Json): string {
+  return JSON.stringify(value).replace(
+    /[\u007f-\uffff]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** Undefined if the field is absent or damaged. */
+export function decodeField(field: string | undefined): unknown {
+  try {
+    return field === undefined ? undefined : JSON.parse(field);
+  } catch {
+    return undefined;
+  }
+}

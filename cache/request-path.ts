@@ -1,0 +1,187 @@
+import type { Clock } from "../runtime/clock.ts";
+import { NetworkError } from "../runtime/errors.ts";
+import type { Request, Response } from "../runtime/http.ts";
+import type { Probe } from "../runtime/probe.ts";
+import type { CachePolicy } from "./algorithm.ts";
+import { type Entry, selects } from "./entry.ts";
+import type { Fetched, Fetcher } from "./fetcher.ts";
+import { cacheStatus, fromEntry, without } from "./messages.ts";
+import { PROTOCOL_FIELD } from "./protocol.ts";
+import type { Store } from "./store.ts";
+import type { Uplink } from "./uplink.ts";
+
+export interface RequestPathOptions {
+  readonly name: string;
+  readonly clock: Clock;
+  readonly probe: Probe;
+  readonly policy: CachePolicy;
+  readonly store: Store;
+  readonly fetcher: Fetcher;
+  readonly uplink: Uplink;
+}
+
+interface Reader {
+  readonly request: Request;
+  readonly key: string;
+  readonly order: number;
+  readonly arrivedAtMs: number;
+}
+
+const PROTOCOL_FIELDS: ReadonlySet<string> = new Set(Object.values(PROTOCOL_FIELD));
+
+/** Answers a request: from the store, from another reader's fetch, or from a fetch of its own. */
+export class RequestPath {
+  readonly #parts: RequestPathOptions;
+
+  constructor(parts: RequestPathOptions) {
+    this.#parts = parts;
+  }
+
+  async handle(request: Request): Promise<Response> {
+    if (request.method !== "GET") return this.#forward(request);
+    const { policy, store, fetcher } = this.#parts;
+    const reader = this.#reader(request);
+    for (;;) {
+      const held = store.find(reader.key, request);
+      if (held && this.#serves(held, request)) return this.#hit(reader, held);
+
+      const mayJoin = policy.collapses !== false && fetcher.isShared(reader.key);
+      const flight = mayJoin ? fetcher.inFlight(reader.key) : undefined;
+      if (!flight) return this.#fetch(reader, held);
+
+      // A fetch sent after this reader came is as good as its own. An earlier one may have read
+      // data that a write had replaced by then, so it needs the policy's word like any copy.
+      const sentSinceArrival = flight.order > reader.order;
+      const fetched = await flight.result.catch((error: unknown) => asNetworkError(error));
+      if (fetched instanceof NetworkError) {
+        if (sentSinceArrival) return this.#recover(reader, held, fetched);
+      } else if (!fetched.entry || !selects(request, fetched.entry)) {
+        return this.#fetch(reader, store.find(reader.key, request));
+      } else if (sentSinceArrival || (!fetched.overtaken && this.#trusts(fetched.entry, request))) {
+        return this.#share(reader, fetched, fetched.entry);
+      }
+    }
+  }
+
+  /** The answer from the store alone, if the policy allows one now. For other caches' requests. */
+  peek(request: Request): Response | undefined {
+    const reader = this.#reader(request);
+    const held = this.#parts.store.find(reader.key, request);
+    return held && this.#trusts(held, request) ? this.#hit(reader, held) : undefined;
+  }
+
+  /** Whether `peek` would answer. Counts as no use of the entry. */
+  holds(request: Request): boolean {
+    const held = this.#parts.store.find(this.#keyOf(request), request);
+    return held !== undefined && this.#trusts(held, request);
+  }
+
+  revalidate(entry: Entry, request: Request = entry.request): void {
+    const { fetcher } = this.#parts;
+    if (fetcher.inFlight(entry.key)) return;
+    fetcher.start(entry.key, request, entry).then(discard, asNetworkError);
+  }
+
+  #keyOf(request: Request): string {
+    return this.#parts.policy.keyOf?.(request) ?? request.url;
+  }
+
+  #reader(request: Request): Reader {
+    const { clock, fetcher } = this.#parts;
+    const key = this.#keyOf(request);
+    return { request, key, order: fetcher.nextOrder(), arrivedAtMs: clock.now() };
+  }
+
+  #trusts(entry: Entry, request: Request): boolean {
+    return entry.immutable || this.#parts.policy.mayServe(entry, request);
+  }
+
+  #serves(entry: Entry, request: Request): boolean {
+    if (this.#trusts(entry, request)) return true;
+    if (!this.#parts.policy.mayServeWhileRevalidating?.(entry, request)) return false;
+    this.revalidate(entry, request);
+    return true;
+  }
+
+  #hit({ request, arrivedAtMs }: Reader, entry: Entry): Response {
+    const { name, clock, store, probe } = this.#parts;
+    store.use(entry);
+    probe.count("cache.hits");
+    if (!entry.immutable) probe.trace?.({ kind: "hit", where: name, url: request.url });
+    return fromEntry(entry, request, arrivedAtMs - entry.validatedAtMs, {
+      age: String(Math.floor((clock.now() - entry.validatedAtMs) / 1000)),
+      "cache-status": `${name}; hit`,
+    });
+  }
+
+  async #fetch(reader: Reader, held: Entry | undefined): Promise<Response> {
+    const { name, fetcher, store, policy, probe } = this.#parts;
+    const { request, key, arrivedAtMs } = reader;
+    probe.count(held ? "cache.revalidations" : "cache.misses");
+    if (held) store.use(held);
+    const fetched = await fetcher.start(key, request, held).catch(asNetworkError);
+    if (fetched instanceof NetworkError) return this.#recover(reader, held, fetched);
+
+    const { response, entry, status } = fetched;
+    if (
+      response.status >= 500 &&
+      held &&
+      store.has(held) &&
+      policy.mayServeOnError?.(held, request)
+    ) {
+      discard(fetched);
+      return this.#hit(reader, held);
+    }
+    if (!entry) return this.#relay(response, status);
+    const { age, "server-timing": timing } = response.headers;
+    const answer = fromEntry(entry, request, arrivedAtMs - entry.validatedAtMs, {
+      age,
+      "server-timing": timing,
+      "cache-status": cacheStatus(response.headers, `${name}; ${status}`),
+    });
+    return { ...answer, cookies: response.cookies };
+  }
+
+  #share({ request, arrivedAtMs }: Reader, { response, status }: Fetched, entry: Entry): Response {
+    const { name, store, probe } = this.#parts;
+    store.use(entry);
+    probe.count("cache.collapsed");
+    if (!entry.immutable) probe.trace?.({ kind: "collapsed", where: name, url: request.url });
+    return fromEntry(entry, request, arrivedAtMs - entry.validatedAtMs, {
+      age: response.headers.age,
+      "cache-status": cacheStatus(response.headers, `${name}; ${status}; collapsed`),
+    });
+  }
+
+  /** An entry that was invalidated meanwhile is gone for good, whatever the policy would allow. */
+  #recover(reader: Reader, held: Entry | undefined, error: NetworkError): Response {
+    const { store, policy } = this.#parts;
+    if (held && store.has(held) && policy.mayServeOnError?.(held, reader.request)) {
+      return this.#hit(reader, held);
+    }
+    throw error;
+  }
+
+  async #forward(request: Request): Promise<Response> {
+    const reply = await this.#parts.uplink.exchange(request);
+    reply.hear();
+    return this.#relay(reply.response, "fwd=method");
+  }
+
+  #relay(response: Response, status: string): Response {
+    const headers = without(response.headers, PROTOCOL_FIELDS);
+    headers["cache-status"] = cacheStatus(response.headers, `${this.#parts.name}; ${status}`);
+    return { ...response, headers };
+  }
+}
+
+/** A missing answer is an outcome. Anything else is a bug, and is thrown on. */
+function asNetworkError(error: unknown): NetworkError {
+  if (error instanceof NetworkError) return error;
+  throw error;
+}
+
+/** Ends a streamed body that nobody will read. */
+function discard({ response }: Fetched): void {
+  void response.rest?.[Symbol.asyncIterator]().return?.();
+}

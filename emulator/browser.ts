@@ -1,0 +1,166 @@
+import type { Interaction, Transfer } from "../runtime/history.ts";
+import { FIELD, type Handler, isPage, type Response } from "../runtime/http.ts";
+import { parseTimings } from "../runtime/timings.ts";
+import { CookieJar } from "./cookie-jar.ts";
+import { badStatus, type Driver, httpRequest, isFailure } from "./driver.ts";
+import { flawInImage } from "./image.ts";
+import {
+  brokenPage,
+  checkPage,
+  type Failure,
+  type Navigator,
+  NOWHERE,
+  type Outcome,
+  type Step,
+} from "./navigator.ts";
+import { detached, isLocal, type Page, type PageRequest } from "./page.ts";
+import type { PageMemo } from "./page-memo.ts";
+import type { UserSettings } from "./settings.ts";
+import type { SourceReader } from "./source.ts";
+
+/** What all the browsers of a run share. */
+export interface Fleet {
+  readonly driver: Driver;
+  readonly pages: PageMemo;
+  readonly images: UserSettings["images"];
+  readonly sourceOf: SourceReader;
+  readonly onInteraction: (interaction: Interaction) => void;
+}
+
+/** An interaction that was due, and had not ended when the load stopped. */
+export type Unfinished = Pick<Interaction, "name" | "writes" | "scheduledMs">;
+
+interface Loaded {
+  readonly response?: Response;
+  /** Present if it is whole and right. */
+  readonly page?: Page;
+  readonly failure?: Failure;
+}
+
+const IMAGES_AT_ONCE: Readonly<Record<Fleet["images"], number>> = {
+  parallel: 6,
+  sequential: 1,
+  none: 0,
+};
+
+/** Carries out a navigator's steps, one at a time, and reports each as an interaction. */
+export class Browser {
+  readonly index: number;
+  readonly navigator: Navigator;
+  readonly #fleet: Fleet;
+  readonly #handler: Handler;
+  #cookies = new CookieJar();
+  #user: number | undefined;
+  #last: Outcome = NOWHERE;
+  #inHand: Unfinished | undefined;
+
+  constructor(fleet: Fleet, index: number, navigator: Navigator, handler: Handler) {
+    this.#fleet = fleet;
+    this.index = index;
+    this.navigator = navigator;
+    this.#handler = handler;
+  }
+
+  get inHand(): Unfinished | undefined {
+    return this.#inHand;
+  }
+
+  async interact(scheduledMs: number, thinkMs?: number): Promise<void> {
+    const { driver, onInteraction } = this.#fleet;
+    if (driver.stopped) return;
+    const step = this.navigator.next(this.#last);
+    const { name, method, writes, reliesOn } = step;
+    const url = detached(step.url);
+    if (step.user !== this.#user) this.#cookies = new CookieJar();
+    this.#user = step.user;
+    this.#inHand = { name, writes, scheduledMs };
+
+    const startMs = driver.clock.now();
+    const answer = await this.#send({ method, url, form: step.form });
+    const pageEndMs = driver.clock.now();
+    const { response, page, failure: pageFailure } = this.#read(step, url, answer);
+    const images: Transfer[] = [];
+    const failure = page ? await this.#loadImages(page.images, images) : pageFailure;
+    if (driver.stopped) return;
+
+    this.#inHand = undefined;
+    this.#last = { ok: !failure, page };
+    onInteraction({
+      name,
+      browser: this.index,
+      user: `${this.index}.${step.user}`,
+      method,
+      url,
+      writes,
+      scheduledMs,
+      startMs,
+      pageEndMs,
+      endMs: driver.clock.now(),
+      thinkMs,
+      failure: failure && detached(failure),
+      page: page && response && this.#transferOf(response),
+      images,
+      facts: page?.facts ?? [],
+      writeId: response?.headers[FIELD.write],
+      reliesOn,
+      timings: parseTimings(response?.headers["server-timing"]),
+    });
+  }
+
+  #read(step: Step, url: string, response: Response | Failure): Loaded {
+    if (isFailure(response)) return { failure: response };
+    if (response.status !== 200) return { response, failure: badStatus(response) };
+    if (!isPage(response.headers)) return { response, failure: brokenPage("it is not HTML") };
+    const page = this.#fleet.pages.read(url, response.body);
+    const failure = checkPage(step, page);
+    if (failure) return { response, failure };
+    // Only from a right page, so that the site and the navigator agree on who the user is.
+    this.#cookies.take(response.cookies, url, this.#fleet.driver.clock.now());
+    return { response, page };
+  }
+
+  /** Adds to `loaded`. After a failure it starts no further image, and waits for those begun. */
+  async #loadImages(urls: readonly string[], loaded: Transfer[]): Promise<Failure | undefined> {
+    const { driver, images } = this.#fleet;
+    let failure: Failure | undefined;
+    let next = 0;
+    const connection = async (): Promise<void> => {
+      while (next < urls.length && !failure && !driver.stopped) {
+        const url = urls[next++] as string;
+        const answer = isLocal(url)
+          ? await this.#send({ method: "GET", url })
+          : brokenImage(url, "is not a path on the site");
+        const outcome = isFailure(answer) ? answer : this.#readImage(url, answer, loaded);
+        failure ??= outcome;
+      }
+    };
+    const connections: Promise<void>[] = [];
+    while (connections.length < Math.min(IMAGES_AT_ONCE[images], urls.length)) {
+      connections.push(connection());
+    }
+    await Promise.all(connections);
+    return failure;
+  }
+
+  #readImage(url: string, response: Response, loaded: Transfer[]): Failure | undefined {
+    const flaw = flawInImage(response);
+    if (flaw) return brokenImage(url, flaw);
+    this.#cookies.take(response.cookies, url, this.#fleet.driver.clock.now());
+    loaded.push(this.#transferOf(response));
+    return undefined;
+  }
+
+  #send(request: PageRequest): Promise<Response | Failure> {
+    const { driver } = this.#fleet;
+    const cookie = this.#cookies.fieldFor(request.url, driver.clock.now());
+    return driver.send(this.#handler, httpRequest(request, cookie));
+  }
+
+  #transferOf({ headers, body }: Response): Transfer {
+    return { source: this.#fleet.sourceOf(headers), bytes: body.length };
+  }
+}
+
+function brokenImage(url: string, flaw: string): Failure {
+  return { kind: "broken-image", detail: `the image "${url}" ${flaw}` };
+}

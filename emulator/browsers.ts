@@ -1,0 +1,73 @@
+import type { Clock } from "../runtime/clock.ts";
+import type { Interaction } from "../runtime/history.ts";
+import type { Handler } from "../runtime/http.ts";
+import type { Random } from "../runtime/random.ts";
+import { Browser, type Fleet, type Unfinished } from "./browser.ts";
+import { startClosedLoop } from "./closed-loop.ts";
+import { Driver } from "./driver.ts";
+import type { Navigator } from "./navigator.ts";
+import { OpenLoop } from "./open-loop.ts";
+import { PageMemo } from "./page-memo.ts";
+import type { UserSettings } from "./settings.ts";
+import { type SourceReader, sourceFromCacheStatus } from "./source.ts";
+
+export interface BrowsersOptions {
+  readonly clock: Clock;
+  readonly random: Random;
+  readonly count: number;
+  readonly settings: UserSettings;
+  /** `index` counts from 0, and `random` is that browser's own stream. */
+  readonly navigatorFor: (index: number, random: Random) => Navigator;
+  readonly handlerFor: (index: number) => Handler;
+  readonly onInteraction: (interaction: Interaction) => void;
+  /** For caches that do not send Cache-Status. */
+  readonly sourceOf?: SourceReader;
+}
+
+export interface Load<Open> {
+  /** Rejects, and stops the load, on an error in our own code. Race it against the run's end. */
+  readonly crashed: Promise<never>;
+  /** After this, nothing more is requested or reported. */
+  stop(): { readonly unfinished: Open[] };
+}
+
+/** The name of an arrival that never got a browser, and so never became one kind of interaction. */
+export const UNSERVED = "unserved";
+
+export function startBrowsers(options: BrowsersOptions): Load<Unfinished> {
+  const { random, settings, onInteraction, sourceOf = sourceFromCacheStatus } = options;
+  const { arrivals: perSecond, spacing, images } = settings;
+  const driver = new Driver(options.clock, settings.timeout);
+  const fleet: Fleet = { driver, pages: new PageMemo(), images, sourceOf, onInteraction };
+  const browsers = Array.from({ length: options.count }, (_, index) => {
+    const navigator = options.navigatorFor(index, random.fork(`browser-${index}`));
+    return new Browser(fleet, index, navigator, options.handlerFor(index));
+  });
+
+  let openLoop: OpenLoop | undefined;
+  if (perSecond === undefined) startClosedLoop(driver, browsers);
+  else
+    openLoop = new OpenLoop(driver, browsers, {
+      perSecond,
+      spacing,
+      random: random.fork("arrivals"),
+    });
+
+  const listUnfinished = (): Unfinished[] => [
+    ...browsers.flatMap(({ inHand }) => inHand ?? []),
+    ...(openLoop?.takeUnserved() ?? []).map((scheduledMs) => ({
+      name: UNSERVED,
+      writes: false,
+      scheduledMs,
+    })),
+  ];
+  let unfinished: Unfinished[] | undefined;
+  return {
+    crashed: driver.crashed,
+    stop: () => {
+      driver.stop();
+      unfinished ??= listUnfinished();
+      return { unfinished };
+    },
+  };
+}

@@ -1,0 +1,68 @@
+import type { InteractionName } from "../../tpcw/rules.ts";
+import { brokenPage, type Failure, wrongPage } from "../navigator.ts";
+import type { Line, Page } from "../page.ts";
+import { leadsTo } from "./exits.ts";
+import { type Mix, successorsOf } from "./mixes.ts";
+
+/** What one answer must show, beyond what every page of its kind does. */
+export interface Expectation {
+  /** The page must be addressed to a customer. */
+  readonly personal?: boolean;
+  readonly registers?: boolean;
+  /** A book that must now be in the cart. */
+  readonly added?: number;
+  /** Exactly what the cart or the order must hold. */
+  readonly lines?: readonly Line[];
+}
+
+/** A full cart takes no further book. */
+const MAX_CART_LINES = 100;
+
+const WITH_LINES: readonly InteractionName[] = ["shopping-cart", "buy-request", "buy-confirm"];
+
+/**
+ * Every way onward is checked, not only the one that this user takes, so a fault counts against
+ * the page that has it.
+ */
+export function checkBookstorePage(
+  mix: Mix,
+  name: InteractionName,
+  expected: Expectation,
+  page: Page,
+): Failure | undefined {
+  const deadEnd = successorsOf(mix, name).find((to) => !leadsTo(page, to));
+  if (deadEnd) return brokenPage(`the page lacks a link or form to ${deadEnd}`);
+  if (WITH_LINES.includes(name) && !(page.lines.length > 0 && page.lines.every(isLine))) {
+    return brokenPage("the page lacks readable cart lines");
+  }
+  if (name === "buy-confirm" && !page.order) return brokenPage("the page has no order number");
+  if (name === "admin-request" && !(Number(page.srp) > 0)) {
+    return brokenPage("the page has no suggested price");
+  }
+  if (expected.registers && !page.userName) return brokenPage("the page has no user name");
+  if (expected.personal && page.customers.length === 0) {
+    return wrongPage("the page does not know the customer");
+  }
+  return checkLines(expected, page.lines);
+}
+
+function checkLines({ added, lines }: Expectation, shown: readonly Line[]): Failure | undefined {
+  if (added && shown.length < MAX_CART_LINES && !shown.some(({ item }) => item === added)) {
+    return wrongPage(`the cart lacks item ${added}, which was just added`);
+  }
+  if (lines && describe(lines) !== describe(shown)) {
+    return wrongPage(`the page lists ${describe(shown)} in place of ${describe(lines)}`);
+  }
+  return undefined;
+}
+
+function isLine({ item, quantity }: Line): boolean {
+  return item > 0 && quantity > 0;
+}
+
+function describe(lines: readonly Line[]): string {
+  return lines
+    .map(({ item, quantity }) => `item ${item} × ${quantity}`)
+    .sort()
+    .join(", ");
+}

@@ -1,0 +1,58 @@
+import { type InteractionName, SUBJECTS } from "../../tpcw/rules.ts";
+import type { Exit, Page } from "../page.ts";
+
+/** Finds the links and forms on a bookstore page that lead to each interaction. */
+
+export function exitsTo(page: Page, to: InteractionName): readonly Exit[] {
+  return page.exits.get(to === "home" ? "/" : `/${to}`) ?? [];
+}
+
+/** The way from `page` to an interaction that needs no choice of subject or book. */
+export function exitTo(page: Page, to: InteractionName): Exit | undefined {
+  const exits = exitsTo(page, to);
+  if (to !== "shopping-cart") return exits[0];
+  if (page.name === "product-detail") return exits.find(({ hidden }) => "add" in hidden);
+  if (page.name === "shopping-cart") return exits.find(({ inputs }) => inputs.length > 0);
+  return exits.find(({ hidden }) => !("add" in hidden));
+}
+
+export function subjectExit(page: Page, to: InteractionName, subject: string): Exit | undefined {
+  const ending = `?subject=${subject}`;
+  return exitsTo(page, to).find(({ url }) => url.endsWith(ending));
+}
+
+export function signInExit(page: Page, returning: "yes" | "no"): Exit | undefined {
+  return exitsTo(page, "buy-request").find(
+    ({ hidden }) => (hidden.returning ?? returning) === returning,
+  );
+}
+
+/**
+ * A list page's books, most popular first. Popularity goes by id, here as for searches and price
+ * changes, so a book is as popular in one list as in another. The promotion strip, whose links
+ * are pictures, stands in only for an empty list.
+ */
+export function booksOn(page: Page): Exit[] {
+  const all = exitsTo(page, "product-detail");
+  const listed = all.filter(({ pictured }) => !pictured);
+  // The addresses differ only in a number, so the shorter one has the lower id.
+  return (listed.length > 0 ? listed : [...all]).sort(
+    (a, b) => a.url.length - b.url.length || (a.url < b.url ? -1 : Number(a.url > b.url)),
+  );
+}
+
+/** Whether `page` offers everything that a user may need to go on to `to`. */
+export function leadsTo(page: Page, to: InteractionName): boolean {
+  switch (to) {
+    case "new-products":
+    case "best-sellers":
+      return SUBJECTS.every((subject) => subjectExit(page, to, subject));
+    case "product-detail":
+      // From one book to the next, a user goes by the last list.
+      return page.name === "product-detail" || exitsTo(page, to).length > 0;
+    case "buy-request":
+      return signInExit(page, "yes") !== undefined && signInExit(page, "no") !== undefined;
+    default:
+      return exitTo(page, to) !== undefined;
+  }
+}

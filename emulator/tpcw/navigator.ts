@@ -1,0 +1,126 @@
+import type { Random } from "../../runtime/random.ts";
+import type { InteractionName, Scale } from "../../tpcw/rules.ts";
+import type { Navigator, Outcome, Step } from "../navigator.ts";
+import type { Exit, Line, Page } from "../page.ts";
+import { checkBookstorePage } from "./checks.ts";
+import { booksOn } from "./exits.ts";
+import { MIXES, type MixName, transition } from "./mixes.ts";
+import { type Customer, existingCustomer, type Move, moveTo } from "./moves.ts";
+
+export interface TpcwOptions {
+  readonly mix: MixName;
+  readonly scale: Scale;
+  /** Times are means, in milliseconds. */
+  readonly settings: {
+    readonly thinkTime: number;
+    readonly sessionLength: number;
+    readonly skew: number;
+  };
+  /** This browser's own stream. */
+  readonly random: Random;
+  readonly clock: { now(): number };
+}
+
+/** One user's visit. */
+interface Session {
+  readonly number: number;
+  readonly earliestEndMs: number;
+  customer: Customer | undefined;
+  /** Whether the site has answered the first home page, and so knows who this is. */
+  arrived: boolean;
+  books: readonly Exit[];
+  cart: readonly Line[];
+}
+
+const RETURNING_CHANCE = 0.8;
+const LONGEST_THINK_IN_MEANS = 10;
+const LONGEST_SESSION_IN_MEANS = 4;
+
+const LISTS: readonly string[] = ["new-products", "best-sellers", "search-results"];
+const WRITES: readonly string[] = ["shopping-cart", "buy-request", "buy-confirm", "admin-confirm"];
+
+/** TPC-W's emulated browser: one user after another, each walking the mix's transitions. */
+export function tpcwNavigator(options: TpcwOptions): Navigator {
+  return new TpcwNavigator(options);
+}
+
+class TpcwNavigator implements Navigator {
+  readonly #options: TpcwOptions;
+  readonly #thinking: Random;
+  #session: Session | undefined;
+  #steps = 0;
+
+  constructor(options: TpcwOptions) {
+    this.#options = options;
+    this.#thinking = options.random.fork("think");
+  }
+
+  thinkMs(): number {
+    const meanMs = this.#options.settings.thinkTime;
+    return Math.min(this.#thinking.exponential(meanMs), LONGEST_THINK_IN_MEANS * meanMs);
+  }
+
+  next({ ok, page }: Outcome): Step {
+    const { mix, scale, settings, clock } = this.#options;
+    // A stream for each step: however many draws one page calls for, the next step's are the same.
+    const random = this.#options.random.fork(this.#steps++);
+    const nowMs = clock.now();
+    let session = this.#session ?? this.#startSession(0, nowMs);
+    if (page) remember(session, page);
+
+    const from = ok ? page : undefined;
+    const to = from ? transition(MIXES[mix], from.name as InteractionName, random.next()) : "home";
+    if (to === "home" && session.arrived && nowMs >= session.earliestEndMs) {
+      session = this.#startSession(session.number + 1, nowMs);
+    }
+    if (!from || !session.arrived) return this.#step("home", session, enter(session));
+    const { customer, books, cart } = session;
+    const { skew } = settings;
+    const move = moveTo(to, { page: from, customer, books, cart, random, scale, skew, nowMs });
+    return this.#step(to, session, move);
+  }
+
+  #startSession(number: number, nowMs: number): Session {
+    const { scale, settings } = this.#options;
+    const random = this.#options.random.fork(`user-${number}`);
+    const lengthInMeans = Math.min(random.exponential(1), LONGEST_SESSION_IN_MEANS);
+    this.#session = {
+      number,
+      earliestEndMs: nowMs + lengthInMeans * settings.sessionLength,
+      customer: random.chance(RETURNING_CHANCE) ? existingCustomer(random, scale) : undefined,
+      arrived: false,
+      books: [],
+      cart: [],
+    };
+    return this.#session;
+  }
+
+  #step(name: InteractionName, session: Session, move: Move): Step {
+    const owner = move.borrowed ?? session.customer;
+    return {
+      ...move.request,
+      name,
+      user: session.number,
+      writes: WRITES.includes(name),
+      reliesOn: move.reliesOn,
+      mayShow: (customer) => move.registers === true || customer === owner?.id,
+      check: (page) => checkBookstorePage(MIXES[this.#options.mix], name, move, page),
+    };
+  }
+}
+
+/** The one address that a user types rather than follows. */
+function enter({ customer, arrived }: Session): Move {
+  if (!customer || arrived) return { request: { method: "GET", url: "/" } };
+  return { request: { method: "GET", url: `/?customer=${customer.id}` }, personal: true };
+}
+
+function remember(session: Session, page: Page): void {
+  session.arrived = true;
+  if (LISTS.includes(page.name ?? "")) session.books = booksOn(page);
+  if (page.name === "shopping-cart") session.cart = page.lines;
+  const [id] = page.customers;
+  if (page.name === "buy-request" && !session.customer && id && page.userName) {
+    session.customer = { id, user: page.userName, password: page.userName.toLowerCase() };
+  }
+}

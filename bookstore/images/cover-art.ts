@@ -56,16 +56,20 @@ export function drawCover(design: number, width: number): Picture {
   const height = width * 1.5;
   const shapes = MOTIFS[design % MOTIFS.length]?.(new Random(design)) ?? [];
   const tones = new Uint8Array(width * height);
-  for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) {
+  for (let x = 0; x < width; x++) {
+    for (let y = 0; y < height; ) {
       let tone = 0;
       let shapeTone = 0;
+      let nearestEdge = height;
       for (const shape of shapes) {
+        const depth = shape(x / width, y / width) * width;
         shapeTone += (TONES - 1) / shapes.length;
-        const cover = Math.min(1, Math.max(0, shape(x / width, y / width) * width + 0.5));
-        tone += (shapeTone - tone) * cover;
+        tone += (shapeTone - tone) * Math.min(1, Math.max(0, depth + 0.5));
+        nearestEdge = Math.min(nearestEdge, Math.abs(depth));
       }
-      tones[y * width + x] = Math.round(tone);
+      // The tone holds until the next edge, which spares working out most pixels.
+      const end = Math.min(height, y + Math.max(1, Math.floor(nearestEdge)));
+      for (; y < end; y++) tones[y * width + x] = Math.round(tone);
     }
   }
   return { width, height, tones, colours: PALETTES[design % PALETTES.length] ?? [] };

@@ -60,9 +60,8 @@ function scanlines({ width, height, tones }: Picture): Uint8Array {
 /** Noise, so that a server that compresses its responses still has to send every byte. */
 function filler(bytes: number): Uint8Array {
   const random = new Random(bytes);
-  const noise = new Uint8Array(bytes);
-  for (let at = 0; at < bytes; at++) noise[at] = random.int(0, 255);
-  return noise;
+  const noise = new Uint32Array(Math.ceil(bytes / 4)).map(() => random.int(0, 2 ** 32 - 1));
+  return new Uint8Array(noise.buffer, 0, bytes);
 }
 
 /** A PNG file of exactly `bytes`. A private chunk, which decoders skip, makes up the size. */
@@ -71,7 +70,7 @@ export function encodePng(picture: Picture, bytes: number): Buffer {
     SIGNATURE,
     chunk("IHDR", header(picture)),
     chunk("PLTE", palette(picture)),
-    chunk("IDAT", deflateSync(scanlines(picture), { level: 9 })),
+    chunk("IDAT", deflateSync(scanlines(picture))),
   ]);
   const end = chunk("IEND", new Uint8Array());
   const spare = bytes - start.length - CHUNK_FRAME_BYTES - end.length;

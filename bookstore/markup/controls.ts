@@ -40,3 +40,7 @@ export const credentialFields = (): Html[] => [
 /** Terms and their values. */
 export const details = (rows: Readonly<Record<string, Printable>>): Html =>
   html`<dl>${Object.entries(rows).map(([term, value]) => html`<dt>${term}</dt><dd>${value}</dd>`)}</dl>`;
+
+/** "SELF-HELP" as "Self-help". */
+export const subjectName = (subject: string): string =>
+  subject.slice(0, 1) + subject.slice(1).toLowerCase();

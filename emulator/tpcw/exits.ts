@@ -11,9 +11,11 @@ export function exitsTo(page: Page, to: InteractionName): readonly Exit[] {
 export function exitTo(page: Page, to: InteractionName): Exit | undefined {
   const exits = exitsTo(page, to);
   if (to !== "shopping-cart") return exits[0];
-  if (page.name === "product-detail") return exits.find(({ hidden }) => "add" in hidden);
-  if (page.name === "shopping-cart") return exits.find(({ inputs }) => inputs.length > 0);
-  return exits.find(({ hidden }) => !("add" in hidden));
+  // A mere link to the cart would not create one, as TPC-W's interaction does.
+  const forms = exits.filter(({ method }) => method === "POST");
+  if (page.name === "product-detail") return forms.find(({ hidden }) => "add" in hidden);
+  if (page.name === "shopping-cart") return forms.find(({ inputs }) => inputs.length > 0);
+  return forms.find(({ hidden }) => !("add" in hidden));
 }
 
 export function subjectExit(page: Page, to: InteractionName, subject: string): Exit | undefined {

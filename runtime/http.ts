@@ -7,6 +7,8 @@ export interface Request {
   readonly url: string;
   readonly headers: Headers;
   readonly body?: Buffer;
+  /** What follows `body` when the whole is too large to hold. Only a live proxy meets one. */
+  readonly rest?: AsyncIterable<Buffer>;
 }
 
 export interface Response {
@@ -45,6 +47,11 @@ export function textResponse(status: number, text: string): Response {
     headers: { "content-type": "text/plain; charset=utf-8", "cache-control": "no-store" },
     body: Buffer.from(`${text}\n`),
   };
+}
+
+/** Ends a streamed body that nobody will read. */
+export function discardRest({ rest }: Response): void {
+  void rest?.[Symbol.asyncIterator]().return?.();
 }
 
 export function tagsOf(headers: Headers): string[] {

@@ -1,0 +1,77 @@
+import {
+  CONTROL_PATH,
+  type Handler,
+  type Request,
+  type Response,
+  textResponse,
+} from "../../runtime/http.ts";
+import { wholeBody } from "../../runtime/live/incoming.ts";
+import type { Logger } from "../../runtime/live/log.ts";
+import type { PrometheusProbe } from "../../runtime/live/prometheus.ts";
+import { tokenCheck } from "../../runtime/token.ts";
+import type { Cache } from "../cache.ts";
+import { readPurge } from "./purge.ts";
+
+export interface ControlOptions {
+  readonly cache: Pick<Cache, "handle" | "store" | "invalidate" | "invalidateKey">;
+  /** Needed for purges and for `control`. Without one, those are refused. */
+  readonly token?: string | undefined;
+  /** Served at `/metrics`. Give the cache the same probe. */
+  readonly metrics?: PrometheusProbe | undefined;
+  /** More routes, by their path under CONTROL_PATH, such as "/counters". They get whole bodies. */
+  readonly control?: Readonly<Record<string, Handler>> | undefined;
+  readonly logger?: Logger | undefined;
+}
+
+const MAX_BODY_BYTES = 4 * 1024 * 1024;
+
+/** Answers PURGE and everything under CONTROL_PATH. None of it reaches the origin. */
+export function controlHandler(options: ControlOptions): Handler {
+  const { cache, token, metrics, logger } = options;
+  const hasToken = token ? tokenCheck(token) : (): boolean => false;
+
+  async function purge(request: Request): Promise<Response> {
+    if (request.method !== "POST" && request.method !== "PURGE") {
+      return withField(textResponse(405, "Purge with POST."), "allow", "POST");
+    }
+    const wanted = readPurge(request);
+    if (typeof wanted === "string") return textResponse(400, wanted);
+    const sizeBefore = cache.store.size;
+    for (const url of wanted.urls) cache.invalidateKey(url);
+    cache.invalidate(wanted.tags);
+    const purged = sizeBefore - cache.store.size;
+    metrics?.count("proxy.purges");
+    logger?.debug({ urls: wanted.urls.length, tags: wanted.tags.length, purged }, "purged");
+    const response = textResponse(200, JSON.stringify({ purged }));
+    return withField(response, "content-type", "application/json");
+  }
+
+  const guarded = new Map(Object.entries({ "/purge": purge, ...options.control }));
+
+  return async (request) => {
+    const path = request.url.slice(CONTROL_PATH.length).split("?", 1)[0] ?? "";
+    const route = request.method === "PURGE" ? purge : guarded.get(path);
+    if (route) {
+      if (!hasToken(request.headers)) return refusal(token);
+      const { rest: _, ...head } = request;
+      const body = await wholeBody(request, MAX_BODY_BYTES);
+      return body ? route({ ...head, body }) : textResponse(413, "Send at most 4 MiB at a time.");
+    }
+    if (path === "/health") return textResponse(200, "ok");
+    if (path !== "/metrics" || !metrics) return textResponse(404, "The proxy has no such route.");
+    metrics.level("cache.storedBytes", cache.store.bytes);
+    metrics.level("cache.entries", cache.store.size);
+    return metrics.scrape();
+  };
+}
+
+function refusal(token: string | undefined): Response {
+  if (!token)
+    return textResponse(403, "This needs a token, and the proxy was started without one.");
+  const response = textResponse(401, "Send the proxy's token, as Authorization: Bearer TOKEN.");
+  return withField(response, "www-authenticate", "Bearer");
+}
+
+function withField(response: Response, name: string, value: string): Response {
+  return { ...response, headers: { ...response.headers, [name]: value } };
+}

@@ -1,0 +1,20 @@
+import { CONTROL_PATH, type Handler } from "../../runtime/http.ts";
+import { serveHttp } from "../../runtime/live/http-server.ts";
+import type { Listening, ServerOptions } from "../../runtime/live/listen.ts";
+import type { ServerLimits } from "../../runtime/live/settings.ts";
+import { type ControlOptions, controlHandler } from "./control.ts";
+
+export interface ProxyOptions extends ServerOptions, ControlOptions {
+  readonly limits?: Partial<ServerLimits> | undefined;
+}
+
+/** Serves a cache over HTTP. Closing it leaves the cache and its upstream to their owner. */
+export function startProxy(options: ProxyOptions): Promise<Listening> {
+  const { cache, metrics } = options;
+  const control = controlHandler(options);
+  const handle: Handler = (request) =>
+    request.method === "PURGE" || request.url.startsWith(CONTROL_PATH)
+      ? control(request)
+      : cache.handle(request);
+  return serveHttp(handle, { ...options, probe: metrics });
+}

@@ -1,0 +1,31 @@
+import { z } from "zod";
+import type { Request } from "../../runtime/http.ts";
+import { decodeField } from "../protocol.ts";
+import { tagsIn } from "../tags.ts";
+
+export interface Purge {
+  /** Paths with their queries. */
+  readonly urls: readonly string[];
+  readonly tags: readonly string[];
+}
+
+const target = z
+  .string()
+  .transform((url) => url.replace(/^https?:\/\/[^/?#]*\/?/i, "/"))
+  .pipe(z.string().startsWith("/"));
+
+const purgeBody = z
+  .strictObject({ urls: z.array(target).default([]), tags: z.array(z.string()).default([]) })
+  .refine(({ urls, tags }) => urls.length + tags.length > 0);
+
+/** What a request asks to have purged, or a complaint. */
+export function readPurge({ method, url, headers, body }: Request): Purge | string {
+  if (method === "PURGE") {
+    const tags = tagsIn({ ...headers, xkey: headers["xkey-purge"] ?? headers.xkey });
+    return { urls: tags.length > 0 ? [] : [url], tags };
+  }
+  return (
+    purgeBody.safeParse(decodeField(body?.toString())).data ??
+    'Send JSON that names URLs, tags or both: {"urls": ["/a?b=1"], "tags": ["item:12"]}.'
+  );
+}

@@ -1,0 +1,27 @@
+import { parseList } from "structured-headers";
+import { FIELD, type Headers } from "../runtime/http.ts";
+
+/** The tags that a message names, in any vendor's field or as cache groups. They are one namespace. */
+export function tagsIn(headers: Headers): string[] {
+  const { [FIELD.tags]: listed, "surrogate-key": keys, xkey } = headers;
+  const tags = new Set([
+    ...(listed?.split(",").map((tag) => tag.trim()) ?? []),
+    // Repeated fields have been joined with commas.
+    ...(keys?.split(/[\s,]+/) ?? []),
+    ...(xkey?.split(/[\s,]+/) ?? []),
+    ...groupsIn(headers["cache-groups"]),
+  ]);
+  tags.delete("");
+  return [...tags];
+}
+
+/** The strings of a Cache-Groups or Cache-Group-Invalidation field (RFC 9875). */
+export function groupsIn(field: string | undefined): string[] {
+  if (field === undefined) return [];
+  try {
+    return parseList(field).flatMap(([member]) => (typeof member === "string" ? [member] : []));
+  } catch {
+    // A structured field that does not parse is ignored whole (RFC 9651, section 4.2).
+    return [];
+  }
+}

@@ -1,0 +1,51 @@
+import type { Headers } from "../http.ts";
+
+/** Fields that concern one connection, and so end with it (RFC 9110, section 7.6.1). */
+const HOP_BY_HOP: ReadonlySet<string> = new Set([
+  "connection",
+  "keep-alive",
+  "proxy-authenticate",
+  "proxy-authentication-info",
+  "proxy-authorization",
+  "proxy-connection",
+  "te",
+  "trailer",
+  "transfer-encoding",
+  "upgrade",
+]);
+
+/** As Node and undici give them: a repeated field is an array. */
+export type WireHeaders = Readonly<Record<string, string | readonly string[] | undefined>>;
+
+/** Whether a Connection field names no other field, which is the usual case. */
+export function isPlainConnection(field: WireHeaders[string]): boolean {
+  return field === undefined || field === "keep-alive" || field === "close";
+}
+
+/** The fields that travel on, less Set-Cookie, which a Response keeps apart. */
+export function endToEnd(wire: WireHeaders): Record<string, string> {
+  const named = isPlainConnection(wire.connection)
+    ? undefined
+    : String(wire.connection)
+        .toLowerCase()
+        .split(",")
+        .map((name) => name.trim());
+  const headers: Record<string, string> = {};
+  for (const name in wire) {
+    const value = wire[name];
+    if (value === undefined || name === "set-cookie") continue;
+    if (HOP_BY_HOP.has(name) || named?.includes(name)) continue;
+    headers[name] = typeof value === "string" ? value : value.join(", ");
+  }
+  return headers;
+}
+
+/** Names and values in turn, which is the form that Node writes fastest. */
+export function flatten(headers: Headers, omitted: string | undefined): string[] {
+  const flat: string[] = [];
+  for (const name in headers) {
+    const value = headers[name];
+    if (value !== undefined && name !== omitted) flat.push(name, value);
+  }
+  return flat;
+}

@@ -1,0 +1,77 @@
+import type { ServerResponse } from "node:http";
+import { messageOf, NetworkError, TimeoutError } from "../errors.ts";
+import { discardRest, type Request, type Response, textResponse } from "../http.ts";
+import { OverloadError } from "../slots.ts";
+import { flatten } from "./fields.ts";
+import { Refusal } from "./incoming.ts";
+import { described, type Logger } from "./log.ts";
+
+/** Writes a response, with framing that fits its body whatever its fields claim. */
+function send(outgoing: ServerResponse, response: Response): void {
+  const { status, headers, cookies, body, rest } = response;
+  if (outgoing.destroyed) return void discardRest(response);
+  const bodiless = status === 204 || status === 304;
+  const describesOther = outgoing.req.method === "HEAD" && body.length === 0;
+  const keepsLength = !bodiless && (rest !== undefined || describesOther);
+  const fields = flatten(headers, keepsLength ? undefined : "content-length");
+  if (!keepsLength && !bodiless) fields.push("content-length", String(body.length));
+  if (cookies) for (const cookie of cookies) fields.push("set-cookie", cookie);
+  outgoing.writeHead(status, fields);
+  if (!rest) return void outgoing.end(body);
+  outgoing.once("close", () => discardRest(response));
+  outgoing.write(body);
+  // Cutting the connection is the only way left to say that the body is not whole.
+  pour(rest, outgoing).catch(() => outgoing.destroy());
+}
+
+async function pour(rest: AsyncIterable<Buffer>, outgoing: ServerResponse): Promise<void> {
+  for await (const chunk of rest) {
+    if (outgoing.destroyed) return;
+    if (!outgoing.write(chunk)) await drained(outgoing);
+  }
+  outgoing.end();
+}
+
+function drained(outgoing: ServerResponse): Promise<void> {
+  return new Promise((resolve) => {
+    const done = (): void => {
+      outgoing.off("drain", done).off("close", done);
+      resolve();
+    };
+    outgoing.on("drain", done).on("close", done);
+  });
+}
+
+/** The answer when a handler gave none. The cause goes to the log, not to the client. */
+export function failureResponse(error: unknown, request: Request, logger: Logger): Response {
+  if (error instanceof Refusal) return textResponse(error.status, error.message);
+  if (error instanceof OverloadError) return textResponse(503, "The server is too busy.");
+  if (!(error instanceof NetworkError)) {
+    logger.error({ ...described(request), err: error }, "a request failed");
+    return textResponse(500, "Something went wrong on our side.");
+  }
+  logger.warn({ ...described(request), cause: messageOf(error) }, "the origin failed");
+  return error instanceof TimeoutError
+    ? textResponse(504, "The origin did not answer in time.")
+    : textResponse(502, "The origin gave no usable answer.");
+}
+
+/** Sends `response`, and logs it. One that HTTP cannot carry costs only its own connection. */
+export function answer(
+  outgoing: ServerResponse,
+  request: Request,
+  response: Response,
+  logger: Logger,
+): void {
+  try {
+    send(outgoing, response);
+  } catch (error) {
+    logger.error({ ...described(request), err: error }, "a response could not be sent");
+    discardRest(response);
+    outgoing.destroy();
+  }
+  if (logger.isLevelEnabled("debug")) {
+    const { status, headers } = response;
+    logger.debug({ ...described(request), status, cache: headers["cache-status"] }, "answered");
+  }
+}

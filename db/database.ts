@@ -9,6 +9,8 @@ export interface Sql {
 export interface TransactionOptions {
   /** Gains the wait for a connection as `queue`, and the rest as `database`. */
   readonly timings?: Timings;
+  /** For the testbed's own records: takes none of the site's connections, and is not measured. */
+  readonly bookkeeping?: boolean;
 }
 
 export interface WriteOptions extends TransactionOptions {

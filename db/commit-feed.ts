@@ -1,0 +1,36 @@
+import type { Sql } from "./database.ts";
+
+/**
+ * Reads a table as a feed of commits. Ids are handed out before commit, so "id > last" would skip
+ * a row that commits late. Here a position is a snapshot, and each read takes the rows of the
+ * transactions that ended between two snapshots: every row once, however late.
+ */
+
+/** The column that a feed's table needs, with an index on it. */
+export const XID_COLUMN = "xid xid8 NOT NULL DEFAULT pg_current_xact_id()";
+
+/** The position before every commit. */
+export const FEED_START = "1:1:";
+
+/**
+ * A condition for the rows committed after position $1, up to position $2. Transaction ids depend
+ * on whatever else the server does, so order the rows by a column of their own.
+ */
+export const COMMITTED_BETWEEN: string = `(
+  (xid >= pg_snapshot_xmax($1::pg_snapshot) AND xid < pg_snapshot_xmax($2::pg_snapshot)
+    OR xid = ANY (ARRAY(SELECT pg_snapshot_xip($1::pg_snapshot))))
+  AND pg_visible_in_snapshot(xid, $2::pg_snapshot))`;
+
+export async function presentPosition(sql: Sql): Promise<string> {
+  const [row] = await sql.query<{ position: string }>(
+    "SELECT pg_current_snapshot()::text AS position",
+  );
+  return (row as { position: string }).position;
+}
+
+/** Whether Postgres would take `text` as a snapshot. */
+export function isPosition(text: string): boolean {
+  if (!/^[1-9]\d{0,17}:\d{1,18}:(\d{1,18}(,\d{1,18})*)?$/.test(text)) return false;
+  const [min = 0n, max = 0n, ...running] = text.split(/[:,]/).filter(Boolean).map(BigInt);
+  return min <= max && running.every((xid, at) => xid >= (running[at - 1] ?? min) && xid < max);
+}

@@ -1,0 +1,37 @@
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import type pg from "pg";
+import { connect } from "../connect.ts";
+import { stopIfUnused } from "./attendance.ts";
+import { type Cluster, spawnServer } from "./cluster.ts";
+
+/**
+ * A program: the server's parent, in a session of its own where no terminal's Ctrl-C reaches. It
+ * stops the server once nobody uses it, even if the last user was killed, and ends when the server does.
+ */
+
+const CHECK_INTERVAL_MS = 250;
+
+const cluster: Cluster = JSON.parse(process.argv[2] ?? "");
+const server = spawnServer(cluster);
+server.on("exit", (status) => process.exit(status ?? 1));
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"])
+  process.on(signal, () => server.kill("SIGINT"));
+
+// The command that asked for the server closes this pipe once it is attending, or by dying.
+await once(process.stdin.resume(), "close");
+
+let client: pg.Client | undefined;
+for (;;) {
+  try {
+    client ??= await connect(cluster.url);
+    await stopIfUnused(cluster, client);
+  } catch (error) {
+    // Without its socket, as when the cache folder is deleted, nobody can reach the server again.
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "ENOENT") server.kill("SIGINT");
+    void client?.end();
+    client = undefined;
+  }
+  await sleep(CHECK_INTERVAL_MS);
+}

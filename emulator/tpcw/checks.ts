@@ -15,9 +15,6 @@ export interface Expectation {
   readonly lines?: readonly Line[];
 }
 
-/** A full cart takes no further book. */
-const MAX_CART_LINES = 100;
-
 const WITH_LINES: readonly InteractionName[] = ["shopping-cart", "buy-request", "buy-confirm"];
 
 /**
@@ -47,7 +44,7 @@ export function checkBookstorePage(
 }
 
 function checkLines({ added, lines }: Expectation, shown: readonly Line[]): Failure | undefined {
-  if (added && shown.length < MAX_CART_LINES && !shown.some(({ item }) => item === added)) {
+  if (added && !shown.some(({ item }) => item === added)) {
     return wrongPage(`the cart lacks item ${added}, which was just added`);
   }
   if (lines && describe(lines) !== describe(shown)) {

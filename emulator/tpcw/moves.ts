@@ -52,6 +52,8 @@ export function moveTo(to: InteractionName, situation: Situation): Move {
   const { page, customer, books, cart, random, scale, skew, nowMs } = situation;
   const submit = (values?: Fields): PageRequest => follow(checked(exitTo(page, to)), values);
   switch (to) {
+    case "home":
+      return { request: submit(), personal: customer !== undefined };
     case "new-products":
     case "best-sellers":
       return { request: follow(checked(subjectExit(page, to, drawSubject(random, skew)))) };
@@ -66,6 +68,7 @@ export function moveTo(to: InteractionName, situation: Situation): Move {
     case "buy-confirm":
       return {
         request: submit(drawPayment(random, nowMs)),
+        personal: true,
         lines: cart,
         reliesOn: cart.flatMap(({ item }) => [`item:${item}:cost`, `item:${item}:stock`]),
       };

@@ -111,8 +111,8 @@ class TpcwNavigator implements Navigator {
 
 /** The one address that a user types rather than follows. */
 function enter({ customer, arrived }: Session): Move {
-  if (!customer || arrived) return { request: { method: "GET", url: "/" } };
-  return { request: { method: "GET", url: `/?customer=${customer.id}` }, personal: true };
+  const url = customer && !arrived ? `/?customer=${customer.id}` : "/";
+  return { request: { method: "GET", url }, personal: customer !== undefined };
 }
 
 function remember(session: Session, page: Page): void {

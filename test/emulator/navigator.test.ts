@@ -187,6 +187,7 @@ describe("a faulty page", () => {
   test.each([
     ["home", /<a href="\/best-sellers\?subject=TRAVEL">/, "", "broken-page"],
     ["home", /data-customer="\d+"/, 'data-customer="0"', "foreign-page"],
+    ["home", /(?<=data-url="\/">.*)data-customer/, "data-other", "wrong-page"],
     ["search-request", "</body>", '<p data-customer="0"></p></body>', "foreign-page"],
     ["order-display", /data-customer="\d+"/, 'data-customer="0"', "foreign-page"],
     ["order-display", /data-customer="\d+"/, "", "wrong-page"],
@@ -198,7 +199,7 @@ describe("a faulty page", () => {
     ["buy-request", "data-user-name", "", "broken-page"],
     ["buy-confirm", "data-order", "data-other", "broken-page"],
     ["admin-request", "12.50", "soon", "broken-page"],
-  ])("%s without %s fails, and its user starts over at home", (name, from, to, kind) => {
+  ])("%s with %s altered fails, and its user starts over at home", (name, from, to, kind) => {
     const trail = walk({
       steps: name === "admin-request" ? 4000 : 1500,
       settings: { sessionLength: 60_000 },

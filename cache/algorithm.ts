@@ -34,6 +34,8 @@ export interface CachePolicy<Grant = unknown> {
   onRemoved?(entry: Entry<Grant>): void;
   /** The cache has stopped serving, in good order. Not called on a crash. */
   onClose?(): void;
+  /** The cache is gone, closed or crashed. It can send nothing, only let go of what it shares. */
+  onStopped?(): void;
   /** Wraps the whole cache. */
   readonly front?: Stage;
   /** Wraps the way to the origin. */

@@ -80,6 +80,10 @@ export function createCache(options: CacheOptions): Cache {
   const fetcher = new Fetcher({ clock, store, uplink, policy, timeoutMs: settings.timeout });
   const path = new RequestPath({ name, clock, probe, policy, store, fetcher, uplink });
   const core: Handler = (request) => path.handle(request);
+  const stop = (): void => {
+    clock.stop();
+    policy.onStopped?.();
+  };
 
   return {
     handle: policy.front?.(core) ?? core,
@@ -90,11 +94,11 @@ export function createCache(options: CacheOptions): Cache {
     invalidateKey: context.invalidateKey,
     close: () => {
       policy.onClose?.();
-      clock.stop();
+      stop();
       queueMicrotask(() => uplink.close(true));
     },
     crash: () => {
-      clock.stop();
+      stop();
       uplink.close(false);
     },
   };

@@ -2,6 +2,8 @@ import type { Clock } from "../runtime/clock.ts";
 import type { Json, Port } from "../runtime/service.ts";
 
 const RECONNECT_MS = 1000;
+/** Until a channel is this old, a request may reach the origin before it does. */
+const SETTLING_MS = 5000;
 
 export interface ChannelListener {
   onMessage(message: unknown): void;
@@ -15,12 +17,28 @@ export class Channel {
   readonly #listener: ChannelListener;
   #outbound: Port | undefined;
   #closed = false;
+  #openings = 0;
+  #openedAtMs = 0;
 
   constructor(clock: Clock, connect: (inbound: Port) => Port, listener: ChannelListener) {
     this.#clock = clock;
     this.#connect = connect;
     this.#listener = listener;
     this.#open();
+  }
+
+  /** Names the present opening, once the origin ought to know of it. */
+  get opening(): string | undefined {
+    const settled = this.#outbound && this.#clock.now() >= this.#openedAtMs + SETTLING_MS;
+    return settled ? String(this.#openings) : undefined;
+  }
+
+  /** The origin does not know of `opening`: it restarted or hung up, and word of that was lost. */
+  disown(opening: string | undefined): void {
+    if (opening === undefined || opening !== this.opening) return;
+    const outbound = this.#outbound;
+    this.#lose();
+    outbound?.close();
   }
 
   send(message: Json): void {
@@ -41,12 +59,17 @@ export class Channel {
         if (!this.#closed) this.#listener.onMessage(message);
       },
       close: () => {
-        if (this.#outbound !== outbound) return;
-        this.#outbound = undefined;
-        this.#listener.onLost();
-        this.#clock.after(RECONNECT_MS, () => this.#open());
+        if (this.#outbound === outbound) this.#lose();
       },
     });
     this.#outbound = outbound;
+    this.#openings += 1;
+    this.#openedAtMs = this.#clock.now();
+  }
+
+  #lose(): void {
+    this.#outbound = undefined;
+    this.#listener.onLost();
+    this.#clock.after(RECONNECT_MS, () => this.#open());
   }
 }

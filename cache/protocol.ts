@@ -14,7 +14,12 @@ export const PROTOCOL_FIELD = {
   grant: "stalebench-grant",
   /** Response: the copy's exact age in milliseconds when the request arrived. */
   age: "stalebench-age",
+  /** Request: the channel that the cache takes to be open. Sent back if the origin has none. */
+  channel: "stalebench-channel",
 } as const;
+
+/** The room for a list in a note, so that it passes the 8 KiB limit that proxies put on a field. */
+export const MAX_NOTE_BYTES = 4000;
 
 /** @param options as the user wrote them. Throws a ZodError if they are wrong. */
 export function configure(algorithm: Algorithm, options: unknown = {}): Protocol {

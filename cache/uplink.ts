@@ -57,7 +57,10 @@ export class Uplink {
     const headers = Object.assign(without(request.headers, OWN_FIELDS), this.#identity);
     const piggyback = this.#coordinated ? this.#policy.piggyback?.(request) : undefined;
     if (piggyback) headers[PROTOCOL_FIELD.note] = encodeField(piggyback.note);
+    const opening = this.#channel?.opening;
+    if (opening) headers[PROTOCOL_FIELD.channel] = opening;
     const response = await this.#handle({ ...request, headers });
+    this.#channel?.disown(response.headers[PROTOCOL_FIELD.channel]);
     const hear = (): void => {
       const answer = piggyback && decodeField(response.headers[PROTOCOL_FIELD.note]);
       if (answer !== undefined) piggyback?.onAnswer(answer);

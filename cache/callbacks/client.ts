@@ -22,6 +22,8 @@ export class CallbackClient {
   #lease: { readonly session: string; readonly sinceMs: number } | undefined;
   /** Acknowledges the last piggybacked invalidations, on the next request. */
   #owed: Receipt | null = null;
+  /** Leaving gives up every grant, whatever its lease says. */
+  #left = false;
 
   constructor(context: CacheContext<unknown, CallbackGrant>, terms: CallbackTerms) {
     this.#context = context;
@@ -36,7 +38,10 @@ export class CallbackClient {
       onChannelLost: () => {
         this.#lease = undefined;
       },
-      onClose: () => this.#context.send({ type: "leave" }),
+      onClose: () => {
+        this.#left = true;
+        this.#context.send({ type: "leave" });
+      },
     };
   }
 
@@ -68,6 +73,7 @@ export class CallbackClient {
     const { copyLeaseMs, sessionLeaseMs } = this.#terms;
     // A grant that came with another cache's copy is no use: the origin would not call this one.
     if (grant?.holder !== id || !leaseHolds(validatedAtMs, copyLeaseMs)) return false;
+    if (this.#left) return false;
     if (sessionLeaseMs === Infinity) return true;
     return (
       this.#lease?.session === grant.session && leaseHolds(this.#lease.sinceMs, sessionLeaseMs)

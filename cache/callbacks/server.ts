@@ -1,6 +1,8 @@
+import { LinkedSet } from "../../runtime/linked-set.ts";
 import { MultiMap } from "../../runtime/multi-map.ts";
 import type { OriginContext, OriginPolicy, Read } from "../algorithm.ts";
 import { HEARTBEAT } from "../origin/half.ts";
+import { encodeField, MAX_NOTE_BYTES } from "../protocol.ts";
 import { type Holding, Holdings } from "./holdings.ts";
 import { Recalls, type Session } from "./recalls.ts";
 import {
@@ -12,8 +14,7 @@ import {
   toOrigin,
 } from "./terms.ts";
 
-/** A renewal has to fit in a header field. A cache that has missed more than this starts afresh. */
-const MAX_RENEWAL_BYTES = 6000;
+const REMEMBERED_DEPARTURES = 4096;
 
 const nameOf = (cache: string): string => cache.slice(0, cache.lastIndexOf("@"));
 
@@ -25,6 +26,8 @@ export class CallbackServer {
   readonly #recalls: Recalls;
   readonly #sessions = new Map<string, Session>();
   readonly #latestByName = new Map<string, Session>();
+  /** Caches that have left. A straggling request must not list one again: it would never answer. */
+  readonly #departed = new LinkedSet<string>();
   /** Until then, caches may be serving on the word of an earlier boot. */
   readonly #graceEndsMs: number;
   #opened = 0;
@@ -67,6 +70,7 @@ export class CallbackServer {
 
   #grant({ cache, tags }: Read): CallbackGrant | undefined {
     const { copyLeaseMs, sessionLeaseMs, maxGrants } = this.#terms;
+    if (this.#departed.has(cache)) return undefined;
     this.#dropExpired();
     // Recalled early, since a grant takes up room until its recall is acknowledged.
     if (this.#holdings.size + tags.length > 0.9 * maxGrants) {
@@ -103,10 +107,18 @@ export class CallbackServer {
   #receive(cache: string, message: unknown): void {
     const { data } = toOrigin.safeParse(message);
     if (data?.type === "acknowledge") this.#acknowledge(cache, data);
-    else if (data?.type === "leave") this.#forget(this.#sessions.get(cache));
+    else if (data?.type === "leave") this.#depart(cache);
     else if (data?.type === HEARTBEAT) {
       const renewed = this.#renew(cache);
       if (renewed) this.#context.send(cache, { ...data, ...renewed });
+    }
+  }
+
+  #depart(cache: string): void {
+    this.#forget(this.#sessions.get(cache));
+    this.#departed.add(cache);
+    if (this.#departed.size > REMEMBERED_DEPARTURES) {
+      this.#departed.delete(this.#departed.oldest as string);
     }
   }
 
@@ -120,10 +132,12 @@ export class CallbackServer {
   }
 
   #renew(cache: string): Renewal | undefined {
+    if (this.#departed.has(cache)) return undefined;
     const nowMs = this.#context.clock.now();
     const session = this.#sessionOf(cache);
     const invalidations = [...session.queue.values()].map(({ id, tags }) => ({ id, tags }));
-    if (invalidations.length > 0 && JSON.stringify(invalidations).length > MAX_RENEWAL_BYTES) {
+    // A cache that has missed more than a note can hold starts afresh, once its lease has run out.
+    if (encodeField(invalidations).length > MAX_NOTE_BYTES) {
       if (nowMs < session.trustedUntilMs) return undefined;
       this.#forget(session);
       return this.#renew(cache);

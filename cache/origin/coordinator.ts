@@ -16,6 +16,7 @@ import type { Protocol } from "../algorithm.ts";
 import { PROTOCOL_FIELD } from "../protocol.ts";
 import { Fence } from "./fence.ts";
 import { Half } from "./half.ts";
+import { withinTagLimit } from "./tag-limit.ts";
 
 export interface CoordinatorOptions {
   readonly clock: Clock;
@@ -58,8 +59,9 @@ export class Coordinator {
     };
   }
 
-  /** `site` with grants on its pages, and with channels. */
-  serve(site: Handler): Service {
+  /** A site with grants on its pages, and with channels. */
+  serve(pages: Handler): Service {
+    const site: Handler = (request) => pages(request).then(withinTagLimit);
     return {
       handle: (request) => {
         const signature = request.headers[PROTOCOL_FIELD.algorithm];
@@ -75,7 +77,7 @@ export class Coordinator {
   }
 
   /** Stop granting, revoke or outwait, commit, grant again, answer. */
-  readonly gate: WriteGate = async (tags, commit) => {
+  readonly gate: WriteGate = async <T>(tags: readonly string[], commit: () => Promise<T>) => {
     const { clock, probe } = this.#options;
     const policies = [...this.#halves.values()].map((half) => half.policy);
     let waitedMs = 0;
@@ -89,6 +91,8 @@ export class Coordinator {
     probe.trace?.({ kind: "write-begin", where: "origin", tags });
     this.#fence.beginWrite(tags);
     let notices: unknown[] = [];
+    let result: T;
+    let announced: boolean;
     try {
       if (!(await waitFor(policies.map((policy) => policy.beforeWrite?.(tags))))) {
         probe.count("writes.refused");
@@ -96,17 +100,20 @@ export class Coordinator {
         throw new WriteRefusedError("caches did not give up their copies in time");
       }
       try {
-        return await commit();
+        result = await commit();
       } finally {
         // Also after an error: a commit whose answer was lost may have happened.
         notices = policies.map((policy) => policy.afterWrite?.(tags));
       }
     } finally {
       this.#fence.endWrite(tags);
-      await waitFor(notices);
+      announced = await waitFor(notices);
       probe.sample("writes.waitMs", waitedMs);
       this.#measureState();
     }
+    // Caches may still serve what it replaced, so it stands but is not acknowledged.
+    if (!announced) throw new TimeoutError("the write committed, but caches were not told in time");
+    return result;
   };
 
   /** False if the write timeout came first. */
@@ -141,6 +148,8 @@ export class Coordinator {
     });
     const tags = tagsOf(response.headers);
     const clear = this.#fence.endRead(watch, tags);
+    // A half that stopped meanwhile must not grant: its successor would not outwait that.
+    if (this.#halves.get(signature) !== half) return response;
     const { url } = request;
     if (tags.length > 0)
       this.#options.probe.trace?.({ kind: "render", where: "origin", cache, url, clear });

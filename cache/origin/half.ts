@@ -51,6 +51,8 @@ export class Half {
       this.#probe.count("origin.controlBytes", note.length);
       attach(PROTOCOL_FIELD.note, this.policy.answer?.(cache, decodeField(note)));
     }
+    const opening = request.headers[PROTOCOL_FIELD.channel];
+    if (opening && !this.#channels.has(cache)) headers[PROTOCOL_FIELD.channel] = opening;
     return { ...response, headers };
   }
 
@@ -58,7 +60,8 @@ export class Half {
     this.#channels.set(cache, toCache);
     return {
       send: (message) => {
-        if (this.#clock.stopped) return;
+        // As a restarted host resets a connection that it does not know.
+        if (this.#clock.stopped) return toCache.close();
         this.#account("receive", cache, message);
         this.policy.onMessage?.(cache, message);
       },

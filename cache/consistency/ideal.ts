@@ -1,0 +1,17 @@
+import { type Algorithm, defineAlgorithm } from "../algorithm.ts";
+
+export const ideal: Algorithm = defineAlgorithm({
+  name: "ideal",
+  summary: "Every cache learns of a write at once and for free. The bound on strong algorithms.",
+  guarantee: "strong",
+  shared: () => new Set<(tags: readonly string[]) => void>(),
+  cache: ({ shared: caches, invalidate }) => {
+    caches.add(invalidate);
+    return { mayServe: () => true, onStopped: () => void caches.delete(invalidate) };
+  },
+  origin: ({ shared: caches }) => ({
+    afterWrite: (tags) => {
+      for (const invalidate of caches) invalidate(tags);
+    },
+  }),
+});

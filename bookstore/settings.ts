@@ -11,7 +11,7 @@ export const bookstoreSettings: z.ZodObject<
   typeof siteSettings.shape & {
     paymentDelay: Defaulted;
     showStock: z.ZodDefault<z.ZodBoolean>;
-    covers: z.ZodType<"tpcw" | number>;
+    covers: z.ZodDefault<z.ZodType<"tpcw" | number>>;
     bestSellerRefresh: Defaulted;
     maxAge: Defaulted;
   },

@@ -13,7 +13,7 @@ export interface LinkSettings {
 }
 
 /** The settings of a link whose round trip is `roundTrip` unless the user says otherwise. */
-export function linkSettings(roundTrip: string): z.ZodType<LinkSettings> {
+export function linkSettings(roundTrip: string): z.ZodPrefault<z.ZodType<LinkSettings>> {
   return z
     .strictObject({
       roundTrip: duration.default(roundTrip).describe("Mean time there and back."),

@@ -1,0 +1,47 @@
+import { z } from "zod";
+import { availability } from "./availability.ts";
+import { breakdown } from "./breakdown.ts";
+import { hits } from "./hits.ts";
+import { regressions } from "./regressions.ts";
+import { resources } from "./resources.ts";
+import { responseTime } from "./response-time.ts";
+import { staleness } from "./staleness.ts";
+import { throughput } from "./throughput.ts";
+import { timeSeries } from "./time-series.ts";
+import { traffic } from "./traffic.ts";
+import { userAnomalies } from "./user-anomalies.ts";
+import { visibility } from "./visibility.ts";
+import { writes } from "./writes.ts";
+
+/** Saved results must keep opening, so a key that is added after a release must be optional. */
+export const MEASURES = [
+  throughput,
+  responseTime,
+  breakdown,
+  hits,
+  staleness,
+  regressions,
+  userAnomalies,
+  visibility,
+  traffic,
+  writes,
+  availability,
+  resources,
+  timeSeries,
+] as const;
+
+type AllOf<Union> = (Union extends unknown ? (each: Union) => void : never) extends (
+  each: infer Intersection,
+) => void
+  ? Intersection
+  : never;
+
+type Figures<Each> = Each extends { shape: infer Shape extends z.ZodRawShape }
+  ? z.output<z.ZodObject<Shape>>
+  : never;
+
+export type Metrics = AllOf<Figures<(typeof MEASURES)[number]>>;
+
+export const metricsSchema = z.looseObject(
+  Object.assign({}, ...MEASURES.map(({ shape }) => shape)),
+) as unknown as z.ZodType<Metrics>;

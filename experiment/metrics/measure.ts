@@ -1,0 +1,61 @@
+import { z } from "zod";
+import type { Interaction } from "../../runtime/history.ts";
+import type { Verdict } from "../judge/judge.ts";
+import type { Ledger } from "../judge/ledger.ts";
+import type { Tally, Window } from "../meter.ts";
+import type { Scenario } from "../scenario.ts";
+
+export interface Run {
+  readonly scenario: Scenario;
+  readonly window: Window;
+  readonly ledger: Ledger;
+  /** How far the browsers' clock may be from the origin's. */
+  readonly skewMs: number;
+}
+
+/** A write that the workload makes beside its browsers, such as a price change. */
+export interface BackOfficeWrite {
+  readonly endMs: number;
+  readonly ok: boolean;
+}
+
+export type Unfinished = Pick<Interaction, "name" | "writes" | "scheduledMs">;
+
+export interface Ending {
+  readonly tally: Tally;
+  /** The interactions that were under way when the window closed. */
+  readonly unfinished: readonly Unfinished[];
+}
+
+export interface Collector<Figures> {
+  /** Each interaction that ended within the window. One user's come in order. */
+  interaction?(interaction: Interaction, verdict: Verdict): void;
+  /** Each interaction that ended before it. */
+  warmup?(interaction: Interaction, verdict: Verdict): void;
+  backOffice?(write: BackOfficeWrite): void;
+  finish(ending: Ending): Figures;
+}
+
+/** A group of metrics: its keys in results.json, and how a run arrives at them. */
+export interface Measure<Shape extends z.ZodRawShape = z.ZodRawShape> {
+  readonly shape: Shape;
+  start(run: Run): Collector<z.output<z.ZodObject<Shape>>>;
+}
+
+export function defineMeasure<Shape extends z.ZodRawShape>(
+  measure: Measure<Shape>,
+): Measure<Shape> {
+  return measure;
+}
+
+export const count: z.ZodNumber = z.number().int().nonnegative();
+/** Null where there is nothing to take it from, or it cannot be known. */
+export const figure: z.ZodNullable<z.ZodNumber> = z.number().nonnegative().nullable();
+export const ratio: z.ZodNullable<z.ZodNumber> = z.number().min(0).max(1).nullable();
+
+export const share = (part: number, whole: number): number | null =>
+  whole > 0 ? part / whole : null;
+
+export const secondsOf = ({ fromMs, toMs }: Window): number => (toMs - fromMs) / 1000;
+
+export const responseMsOf = ({ endMs, scheduledMs }: Interaction): number => endMs - scheduledMs;

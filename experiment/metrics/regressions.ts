@@ -1,0 +1,60 @@
+import type { Interaction } from "../../runtime/history.ts";
+import type { Verdict } from "../judge/judge.ts";
+import type { Version } from "../judge/ledger.ts";
+import { count, defineMeasure } from "./measure.ts";
+
+/** A page is reported only once its images are in, so the read that convicts another may lag it. */
+const LONGEST_LAG_MS = 15 * 60_000;
+
+interface Suspect {
+  readonly startMs: number;
+  readonly versions: readonly Version[];
+}
+
+export const regressions = defineMeasure({
+  shape: {
+    /** Pages that show an older value than anyone had received before they were asked for. */
+    backInTime: count,
+  },
+  start: ({ skewMs }) => {
+    /** When a reader first received something newer than each version. */
+    const passedAtMs = new Map<Version, number>();
+    let suspects: Suspect[] = [];
+    let backInTime = 0;
+
+    const witness = ({ pageEndMs }: Interaction, { sightings }: Verdict): void => {
+      for (const { oldest } of sightings) {
+        for (let at = oldest.index - 1; at >= 0; at--) {
+          const passed = oldest.timeline.versions[at] as Version;
+          if ((passedAtMs.get(passed) ?? Infinity) <= pageEndMs) break;
+          passedAtMs.set(passed, pageEndMs);
+        }
+      }
+    };
+
+    const decide = (untilMs: number): void => {
+      const wentBack = ({ startMs, versions }: Suspect): boolean =>
+        versions.some((version) => (passedAtMs.get(version) ?? Infinity) + skewMs < startMs);
+      backInTime += suspects.filter((each) => each.startMs < untilMs && wentBack(each)).length;
+      suspects = suspects.filter((each) => each.startMs >= untilMs);
+    };
+
+    return {
+      warmup: witness,
+      interaction: (interaction, verdict) => {
+        witness(interaction, verdict);
+        const { startMs, endMs } = interaction;
+        const versions = verdict.sightings
+          .map(({ newest }) => newest)
+          .filter(({ timeline, index }) => index < timeline.versions.length - 1);
+        if (versions.length > 0) suspects.push({ startMs, versions });
+        if ((suspects[0]?.startMs ?? endMs) < endMs - 2 * LONGEST_LAG_MS)
+          decide(endMs - LONGEST_LAG_MS);
+      },
+      finish: () => {
+        decide(Infinity);
+        return { backInTime };
+      },
+    };
+  },
+});

@@ -1,0 +1,55 @@
+import { z } from "zod";
+import type { Timeline, Version, Write } from "../judge/ledger.ts";
+import { isWithin } from "../meter.ts";
+import { count, defineMeasure, ratio, share } from "./measure.ts";
+
+const LIMITS_MS: readonly number[] = [0, 1000, 5000, 10_000, 30_000, 60_000, 300_000];
+
+/**
+ * A write is visible everywhere within t if no read that began more than t after its
+ * acknowledgement missed it. Only writes to something that was read afterwards are counted,
+ * since any other would pass untested.
+ */
+export const visibility = defineMeasure({
+  shape: {
+    visibility: z.object({
+      writes: count,
+      within: z.array(z.object({ ms: z.number(), share: ratio })),
+    }),
+  },
+  start: ({ ledger, window }) => {
+    const lastReadMs = new Map<Timeline, number>();
+    const lastStaleReadMs = new Map<Version, number>();
+    const raise = <Key>(map: Map<Key, number>, key: Key, value: number): void =>
+      void map.set(key, Math.max(value, map.get(key) ?? -Infinity));
+
+    return {
+      interaction: ({ startMs }, { sightings }) => {
+        for (const { newest, stale } of sightings) {
+          raise(lastReadMs, newest.timeline, startMs);
+          if (stale) raise(lastStaleReadMs, newest, startMs);
+        }
+      },
+      finish: () => {
+        const lagsMs = new Map<Write, number>();
+        for (const timeline of ledger.timelines()) {
+          let missedUntilMs = -Infinity;
+          for (const version of timeline.versions) {
+            const { write } = version;
+            const atMs = write?.acknowledgedAtMs ?? Infinity;
+            if (write && isWithin(atMs, window) && (lastReadMs.get(timeline) ?? atMs) > atMs) {
+              raise(lagsMs, write, Math.max(0, missedUntilMs - atMs));
+            }
+            missedUntilMs = Math.max(missedUntilMs, lastStaleReadMs.get(version) ?? -Infinity);
+          }
+        }
+        const lags = [...lagsMs.values()];
+        const within = LIMITS_MS.map((ms) => ({
+          ms,
+          share: share(lags.filter((lagMs) => lagMs <= ms).length, lags.length),
+        }));
+        return { visibility: { writes: lags.length, within } };
+      },
+    };
+  },
+});

@@ -1,0 +1,28 @@
+import { z } from "zod";
+import { count, defineMeasure, figure } from "./measure.ts";
+
+/** Covers the writes that touch something cacheable. Carts and registrations never wait. */
+export const writes = defineMeasure({
+  shape: {
+    /** How long writes were held up for the caches' sake, refused ones included. */
+    writeWaitMs: z.object({ mean: figure, p99: figure, max: figure }),
+    writes: z.object({ finished: count, refused: count, waitingAtEnd: count }),
+    /** Records that the origin keeps about caches: grants, leases, queued invalidations, logs. */
+    originState: z.object({ mean: z.number(), max: z.number() }),
+  },
+  start: () => ({
+    finish: ({ tally }) => {
+      const waits = tally.samples("writes.waitMs");
+      const { mean, max } = tally.level("origin.state");
+      return {
+        writeWaitMs: { mean: waits.mean, p99: waits.percentile(99), max: waits.max },
+        writes: {
+          finished: waits.count,
+          refused: tally.count("writes.refused"),
+          waitingAtEnd: tally.level("writes.waiting").last,
+        },
+        originState: { mean, max },
+      };
+    },
+  }),
+});

@@ -1,0 +1,26 @@
+import type { Protocol } from "../../cache/algorithm.ts";
+import type { HistorySink } from "../history.ts";
+import type { Metrics } from "../metrics/index.ts";
+import type { Scenario } from "../scenario.ts";
+
+export interface RunControls {
+  /** Abandons the run. Whatever it started is stopped before it rejects. */
+  readonly signal?: AbortSignal;
+  /** Hears what share of the run is done. */
+  readonly onProgress?: (done: number) => void;
+  readonly history?: HistorySink;
+}
+
+export interface Job extends RunControls {
+  readonly scenario: Scenario;
+  readonly protocol: Protocol;
+  /** Lends a fresh copy of the workload's data, for as long as `work` takes. */
+  withDatabase<T>(work: (url: string) => Promise<T>): Promise<T>;
+}
+
+export interface Outcome {
+  readonly metrics: Metrics;
+  readonly warnings: readonly string[];
+}
+
+export type Mode = (job: Job) => Promise<Outcome>;

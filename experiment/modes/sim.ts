@@ -1,0 +1,79 @@
+import type { Database } from "../../db/database.ts";
+import { openSimDatabase } from "../../db/sim-database.ts";
+import { WriteRecord } from "../../db/write-record.ts";
+import { Random } from "../../runtime/random.ts";
+import { SimClock } from "../../runtime/sim-clock.ts";
+import { drive, windowOf } from "../drive.ts";
+import { Meter, type Window } from "../meter.ts";
+import type { Metrics } from "../metrics/index.ts";
+import { Recorder } from "../recorder.ts";
+import { type Wiring, wireBrowser, wireGateways } from "../wiring/caches.ts";
+import { soundInfrastructure } from "../wiring/infrastructure.ts";
+import { startOrigin } from "../wiring/origin.ts";
+import type { Job, Mode } from "./mode.ts";
+
+/** Nothing outside the process can reach a simulated origin, so its secrets may be fixed. */
+const SECRET = "simulated";
+
+/** Every part in one process, on a virtual clock, with real Postgres. */
+export const sim: Mode = (job) =>
+  job.withDatabase(async (url) => {
+    const { scenario, history } = job;
+    const clock = new SimClock();
+    const window = windowOf(scenario, clock.now());
+    const meter = new Meter(
+      clock,
+      window,
+      history && ((event) => history({ type: "event", atMs: clock.now(), event })),
+    );
+    const { connections, queryTime: queryTimeMs } = scenario.database;
+    const database = await openSimDatabase({
+      url,
+      simClock: clock,
+      probe: meter,
+      connections,
+      queryTimeMs,
+    });
+    try {
+      const metrics = await clock.run(() => simulate(job, { clock, window, meter, database }));
+      return { metrics, warnings: [] };
+    } finally {
+      await database.close();
+    }
+  });
+
+interface World {
+  readonly clock: SimClock;
+  readonly window: Window;
+  readonly meter: Meter;
+  readonly database: Database;
+}
+
+async function simulate(job: Job, { clock, window, meter, database }: World): Promise<Metrics> {
+  const { scenario, protocol, history } = job;
+  const random = new Random(scenario.seed);
+  const record = new WriteRecord(database, clock);
+  const bug = new AbortController();
+  const infrastructure = soundInfrastructure(clock, random, "1");
+  const wiring: Wiring = { scenario, protocol, infrastructure, probe: meter, token: SECRET };
+
+  const onError = (error: unknown): void => bug.abort(error);
+  const parts = { scenario, protocol, probe: meter, token: SECRET, secret: SECRET };
+  const origin = infrastructure.host("origin", (boot) =>
+    startOrigin({ ...parts, random, database, record, onError }, boot),
+  );
+  const gateways = wireGateways(wiring, origin);
+  const recorder = new Recorder({ scenario, window, history, readWrites: (at) => record.read(at) });
+  const unfinished = await drive({
+    scenario,
+    clock,
+    random,
+    window,
+    recorder,
+    handlerFor: (index) => wireBrowser(wiring, gateways, index),
+    origin: origin.handle,
+    signal: AbortSignal.any([bug.signal, ...(job.signal ? [job.signal] : [])]),
+    onProgress: job.onProgress,
+  });
+  return recorder.finish(unfinished, [meter.read()]);
+}

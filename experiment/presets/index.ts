@@ -1,0 +1,7 @@
+import { cao2002 } from "./cao-2002.ts";
+import type { Preset } from "./preset.ts";
+import { shop } from "./shop.ts";
+import { tpcw } from "./tpcw.ts";
+
+/** The first is the default. */
+export const PRESETS: readonly Preset[] = [shop, tpcw, cao2002];

@@ -1,0 +1,20 @@
+/** Settings as a user writes them, before they are checked. */
+export type Settings = Readonly<Record<string, unknown>>;
+
+export interface Preset {
+  readonly name: string;
+  readonly summary: string;
+  /** What `run` compares unless it is told otherwise. */
+  readonly algorithms: readonly string[];
+  readonly settings: Settings;
+}
+
+export const CLASSIC_ALGORITHMS: readonly string[] = [
+  "none",
+  "infinite",
+  "ttl",
+  "poll",
+  "invalidation",
+  "invalidation-async",
+  "lease",
+];

@@ -1,0 +1,60 @@
+import { z } from "zod";
+import type { Algorithm, Protocol } from "../cache/algorithm.ts";
+import type { Dataset } from "../db/dataset.ts";
+import { loadAlgorithm, protocolOf } from "./algorithms.ts";
+import type { Job, Mode, RunControls } from "./modes/mode.ts";
+import { sim } from "./modes/sim.ts";
+import { settingsOf } from "./resolve.ts";
+import { type RunResult, runResultSchema } from "./results.ts";
+import type { Scenario } from "./scenario.ts";
+import { WORKLOADS } from "./workloads/index.ts";
+
+/** Where runs get their data. A Postgres server is one. */
+export interface Databases {
+  freshCopy(dataset: Dataset): Promise<{ readonly url: string; drop(): Promise<void> }>;
+}
+
+export interface RunOptions extends RunControls {
+  readonly databases: Databases;
+  /** Stands in for the algorithm that the scenario names. */
+  readonly algorithm?: Algorithm;
+}
+
+const MODES: Readonly<Record<Scenario["mode"], Mode>> = { sim, live: sim };
+
+export async function runScenario(scenario: Scenario, options: RunOptions): Promise<RunResult> {
+  const { databases, algorithm: given, ...controls } = options;
+  const algorithm = given ?? (await loadAlgorithm(scenario.algorithm));
+  const protocol = protocolOf(algorithm, scenario);
+  let started = new Date();
+
+  const withDatabase: Job["withDatabase"] = async (work) => {
+    const copy = await databases.freshCopy(WORKLOADS[scenario.workload].dataset(scenario));
+    // The first run of a scale loads its template, which is no part of the run's own time.
+    started = new Date();
+    try {
+      return await work(copy.url);
+    } finally {
+      await copy.drop();
+    }
+  };
+
+  const outcome = await MODES[scenario.mode]({ ...controls, scenario, protocol, withDatabase });
+  return runResultSchema.parse({
+    config: { ...settingsOf(scenario), options: optionsOf(scenario, protocol) },
+    algorithm: { name: algorithm.name, guarantee: algorithm.guarantee },
+    ...outcome,
+    wallClock: { startedAt: started.toISOString(), seconds: (Date.now() - +started) / 1000 },
+  });
+}
+
+/** The options of the algorithm that ran, defaults included, and of no other. */
+function optionsOf(scenario: Scenario, { algorithm, options }: Protocol): Scenario["options"] {
+  if (!algorithm.options) return {};
+  try {
+    return { [algorithm.name]: JSON.parse(JSON.stringify(z.encode(algorithm.options, options))) };
+  } catch {
+    // A plug-in's schema may hold a one-way transform.
+    return { [algorithm.name]: scenario.options[algorithm.name] ?? {} };
+  }
+}

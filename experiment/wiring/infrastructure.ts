@@ -1,0 +1,44 @@
+import type { Clock } from "../../runtime/clock.ts";
+import { createLink, type Link, type LinkSettings } from "../../runtime/link.ts";
+import type { Random } from "../../runtime/random.ts";
+import type { Service } from "../../runtime/service.ts";
+
+/** One start of a server or a cache. */
+export interface Boot {
+  /** Differs at every start of the same machine. */
+  readonly id: string;
+  readonly restarted: boolean;
+  readonly clock: Clock;
+}
+
+export interface Running {
+  readonly service: Service;
+  /** Stops in good order. */
+  close(): void;
+  /** Stops without a word. */
+  crash(): void;
+}
+
+/** The links and machines that parts run on. Faults are a matter of supplying worse ones. */
+export interface Infrastructure {
+  link(name: string, settings: LinkSettings): Link;
+  /** Starts a part. The result is its address, which outlives any restart. */
+  host(name: string, start: (boot: Boot) => Running): Service;
+  close(): void;
+}
+
+/** Nothing on it ever fails. */
+export function soundInfrastructure(clock: Clock, random: Random, bootId: string): Infrastructure {
+  const parts: Running[] = [];
+  return {
+    link: (name, settings) => createLink(clock, random.fork(`link/${name}`), settings),
+    host: (_name, start) => {
+      const part = start({ id: bootId, restarted: false, clock });
+      parts.push(part);
+      return part.service;
+    },
+    close: () => {
+      for (const part of parts.reverse()) part.close();
+    },
+  };
+}

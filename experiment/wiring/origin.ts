@@ -1,0 +1,44 @@
+import type { Protocol } from "../../cache/algorithm.ts";
+import { Coordinator } from "../../cache/origin/coordinator.ts";
+import type { Scenario } from "../scenario.ts";
+import { WORKLOADS } from "../workloads/index.ts";
+import type { SiteParts } from "../workloads/workload.ts";
+import type { Boot, Running } from "./infrastructure.ts";
+import { countTraffic } from "./traffic.ts";
+
+export interface OriginParts extends Omit<SiteParts, "clock" | "gate" | "bootId"> {
+  readonly scenario: Scenario;
+  readonly protocol: Protocol;
+  readonly token: string;
+}
+
+export interface Origin extends Running {
+  readonly coordinator: Coordinator;
+}
+
+/** The scenario's site behind its algorithm's origin half, the same in both modes. */
+export function startOrigin(parts: OriginParts, { id, restarted, clock }: Boot): Origin {
+  const { scenario, protocol, token, ...siteParts } = parts;
+  const { probe } = parts;
+  const writeTimeoutMs = scenario.origin.writeTimeout;
+  const coordinator = new Coordinator({ clock, probe, token, writeTimeoutMs });
+  const detach = coordinator.attach(protocol, { boot: id, restarted });
+  const site = WORKLOADS[scenario.workload].site(scenario, {
+    ...siteParts,
+    clock,
+    bootId: id,
+    random: parts.random.fork(`origin/${id}`),
+    gate: coordinator.gate,
+  });
+  const { handle, connect } = coordinator.serve(site.handle);
+  const stop = (): void => {
+    site.stop();
+    detach();
+  };
+  return {
+    service: { handle: countTraffic(probe)(handle), connect },
+    coordinator,
+    close: stop,
+    crash: stop,
+  };
+}

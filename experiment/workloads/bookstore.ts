@@ -1,0 +1,31 @@
+import { createBookstore } from "../../bookstore/bookstore.ts";
+import { tpcwDataset } from "../../db/tpcw/dataset.ts";
+import { startPriceChanges } from "../../emulator/price-changes.ts";
+import { tpcwNavigator } from "../../emulator/tpcw/navigator.ts";
+import { CUSTOMERS_PER_BROWSER, type Scale } from "../../tpcw/rules.ts";
+import type { Scenario } from "../scenario.ts";
+import type { Workload } from "./workload.ts";
+
+export function scaleOf({ database, browsers }: Scenario): Scale {
+  return {
+    items: database.items,
+    customers: database.customers ?? CUSTOMERS_PER_BROWSER * browsers,
+  };
+}
+
+export const bookstore: Workload = {
+  dataset: (scenario) => tpcwDataset(scaleOf(scenario), scenario.database.seed),
+  site: (scenario, parts) =>
+    createBookstore({ ...parts, scale: scaleOf(scenario), settings: scenario.origin }),
+  navigator: (scenario, clock, random) => {
+    const { mix, users: settings } = scenario;
+    return tpcwNavigator({ mix, scale: scaleOf(scenario), settings, random, clock });
+  },
+  backOffice: (scenario, { onWrite, ...parts }) =>
+    startPriceChanges({
+      ...parts,
+      scale: scaleOf(scenario),
+      settings: scenario.users,
+      onChange: ({ endMs, failure }) => onWrite({ endMs, ok: !failure }),
+    }),
+};

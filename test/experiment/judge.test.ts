@@ -1,0 +1,96 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { judge } from "../../experiment/judge/judge.ts";
+import { Ledger } from "../../experiment/judge/ledger.ts";
+
+/** Each write is [new value, began, acknowledged]. The fact starts as "a". */
+function ledgerOf(...writes) {
+  const ledger = new Ledger();
+  let before = "a";
+  writes.forEach(([after, atMs], sequence) => {
+    ledger.record({ sequence, writeId: `w${sequence}`, atMs, fact: "x", before, after });
+    before = after;
+  });
+  writes.forEach(([, , atMs], at) => {
+    if (atMs !== undefined) ledger.acknowledge({ writeId: `w${at}`, atMs });
+  });
+  return ledger;
+}
+
+const read = (value, startMs, pageEndMs = startMs + 1) => ({
+  startMs,
+  pageEndMs,
+  facts: [["x", value]],
+});
+
+describe("the judge", () => {
+  it("counts a stale page's age from the acknowledgement to the start of the read", () => {
+    expect(judge(read("a", 50, 90), ledgerOf(["b", 10, 20]))).toMatchObject({
+      outcome: "stale",
+      ageMs: 30,
+      staleFacts: [{ fact: "x", shown: "a", writeId: "w0", ageMs: 30 }],
+    });
+  });
+
+  it.each(["a", "b"])("lets a read that overlaps a write show %s", (value) => {
+    expect(judge(read(value, 15, 30), ledgerOf(["b", 10, 20])).outcome).toBe("fresh");
+  });
+
+  it("holds no one to a write that was never acknowledged", () => {
+    expect(judge(read("a", 500), ledgerOf(["b", 10])).outcome).toBe("fresh");
+  });
+
+  it("takes the first acknowledgement of any later write", () => {
+    expect(judge(read("a", 100), ledgerOf(["b", 10, 90], ["c", 20, 30])).ageMs).toBe(70);
+  });
+
+  it("accepts a value that has come back, but only once it has", () => {
+    const ledger = ledgerOf(["b", 10, 20], ["a", 100, 110]);
+    expect(judge(read("a", 200), ledger).outcome).toBe("fresh");
+    expect(judge(read("a", 50), ledger).outcome).toBe("stale");
+  });
+
+  it("cannot tell of a value that the database did not hold yet, or ever", () => {
+    expect(judge(read("b", 1), ledgerOf(["b", 10, 20])).outcome).toBe("unknown");
+    expect(judge(read("z", 50), ledgerOf(["b", 10, 20])).outcome).toBe("unknown");
+  });
+
+  it("cannot tell within the clocks' skew of an acknowledgement", () => {
+    const outcomeAt = (startMs) => judge(read("a", startMs), ledgerOf(["b", 10, 20]), 5).outcome;
+    expect([14, 18, 24, 26].map(outcomeAt)).toEqual(["fresh", "unknown", "unknown", "stale"]);
+  });
+
+  it("refuses a record of writes with a gap", () => {
+    const change = { sequence: 9, writeId: "w9", atMs: 30, fact: "x", before: "c", after: "d" };
+    expect(() => ledgerOf(["b", 10, 20]).record(change)).toThrow(/gap/);
+  });
+
+  it("agrees with the definition, spelled out the slow way", () => {
+    const value = fc.constantFrom("a", "b", "c");
+    const write = fc.tuple(value, fc.nat(20), fc.option(fc.nat(60), { nil: undefined }));
+    const property = fc.property(
+      fc.array(write, { minLength: 1, maxLength: 8 }),
+      value,
+      fc.nat(150),
+      fc.nat(20),
+      (drawn, shown, startMs, lengthMs) => {
+        let atMs = 0;
+        const writes = drawn.map(([after, gapMs, delayMs]) => {
+          atMs += gapMs;
+          return [after, atMs, delayMs === undefined ? undefined : atMs + delayMs];
+        });
+        const versions = [["a", -Infinity], ...writes];
+        const ages = versions.flatMap(([each, writtenMs], at) => {
+          if (each !== shown || writtenMs > startMs + lengthMs) return [];
+          return [startMs - Math.min(...versions.slice(at + 1).map((w) => w[2] ?? Infinity))];
+        });
+        const verdict = judge(read(shown, startMs, startMs + lengthMs), ledgerOf(...writes));
+        const ageMs = Math.min(...ages);
+        if (ages.length === 0) expect(verdict.outcome).toBe("unknown");
+        else if (ageMs > 0) expect(verdict).toMatchObject({ outcome: "stale", ageMs });
+        else expect(verdict.outcome).toBe("fresh");
+      },
+    );
+    fc.assert(property, { seed: 1, numRuns: 2000 });
+  });
+});

@@ -1,0 +1,143 @@
+import { describe, expect, it } from "vitest";
+import { Meter } from "../../experiment/meter.ts";
+import { Recorder } from "../../experiment/recorder.ts";
+import { resolveScenario } from "../../experiment/resolve.ts";
+import { SimClock } from "../../runtime/sim-clock.ts";
+import { viewAt } from "../support/interactions.ts";
+
+const window = { fromMs: 10_000, toMs: 20_000 };
+
+/** Each write is [id, fact, before, after, acknowledged]. */
+async function measure(interactions, { writes = [], open = [], readings = [] } = {}) {
+  const recorder = new Recorder({
+    scenario: resolveScenario(),
+    window,
+    readWrites: async () => ({
+      cursor: "",
+      changes: writes.map(([writeId, fact, before, after, atMs], sequence) => ({
+        sequence,
+        writeId,
+        fact,
+        before,
+        after,
+        atMs: atMs - 1,
+      })),
+      acknowledgements: writes.map(([writeId, , , , atMs]) => ({ writeId, atMs })),
+    }),
+  });
+  for (const interaction of interactions) recorder.interaction(interaction);
+  await recorder.catchUp();
+  return recorder.finish(open, readings);
+}
+
+const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
+const shows = (startMs, value, fields) => viewAt(startMs, { facts: [["x", value]], ...fields });
+
+describe("counting", () => {
+  it("keeps refusals and open requests out of the mean, and accounts for all of them", async () => {
+    const refused = { endMs: 12_001, page: undefined, failure: { kind: "network", detail: "no" } };
+    const metrics = await measure(
+      [
+        ...times(10, () => viewAt(11_000)),
+        ...times(10, () => viewAt(12_000, refused)),
+        viewAt(19_950),
+      ],
+      { open: times(2, () => viewAt(19_000)) },
+    );
+    expect(metrics.responseTimeMs).toMatchObject({ mean: 100, p99: 100 });
+    expect(metrics.interactions).toEqual({ issued: 23, ok: 10, failed: 10, unfinished: 3 });
+    expect(metrics.wips).toBe(1);
+    expect(metrics.availability).toEqual({ reads: 0.5, writes: null });
+  });
+
+  it("gives browsers and servers one window", async () => {
+    const clock = new SimClock(0);
+    const meter = new Meter(clock, window);
+    const moments = [5000, 9999, 10_000, 15_000, 20_000];
+    await clock.run(async () => {
+      for (const atMs of moments) {
+        await clock.sleepUntil(atMs);
+        meter.count("origin.requests");
+        meter.sample("writes.waitMs", atMs);
+        meter.level("origin.state", atMs === 5000 ? 999 : atMs === 15_000 ? 30 : 10);
+      }
+    });
+    const views = moments.map((atMs) => viewAt(atMs - 100));
+    const metrics = await measure(views, { readings: [meter.read()] });
+    expect(metrics).toMatchObject({ pages: 2, originRequests: 2, interactions: { ok: 2 } });
+    expect(metrics.writeWaitMs.mean).toBe(12_500);
+    expect(metrics.originState).toEqual({ mean: 20, max: 30 });
+  });
+
+  it("takes percentiles from merged histograms", async () => {
+    const readingOf = (waitsMs) => {
+      const meter = new Meter(new SimClock(15_000), window);
+      for (const waitMs of waitsMs) meter.sample("writes.waitMs", waitMs);
+      return JSON.parse(JSON.stringify(meter.read()));
+    };
+    const readings = [readingOf(times(995, () => 1)), readingOf(times(5, () => 5000))];
+    expect((await measure([], { readings })).writeWaitMs).toMatchObject({ p99: 1, max: 5000 });
+  });
+
+  it("gives null for a ratio of nothing, or of what cannot be known", async () => {
+    expect(await measure([])).toMatchObject({ hitRatio: null, staleAgeMs: { max: null } });
+    const unknown = viewAt(11_000, { page: { source: "unknown", bytes: 1 } });
+    expect(await measure([unknown])).toMatchObject({ pages: 1, pageHits: null, hitRatio: null });
+  });
+
+  it("counts pages apart from images, and revalidated hits among hits", async () => {
+    const images = [{ source: "cache", bytes: 7000 }];
+    const views = ["origin", "cache", "revalidated"].map((source, at) =>
+      viewAt(11_000, { page: { source, bytes: 1000 }, images: at === 0 ? images : [] }),
+    );
+    expect(await measure(views)).toMatchObject({
+      pageHits: 2,
+      revalidatedPageHits: 1,
+      hitRatio: 2 / 3,
+      imageHitRatio: 1,
+      byteHitRatio: 0.9,
+    });
+  });
+});
+
+describe("anomalies", () => {
+  const writes = [["w", "x", "a", "b", 11_000]];
+
+  it("tells going back for one user from going back across users", async () => {
+    const other = { browser: 1, user: "1.0" };
+    const across = await measure([shows(12_000, "b"), shows(13_000, "a", other)], { writes });
+    expect(across).toMatchObject({ backInTime: 1, backInTimeForUser: 0, staleHits: 1 });
+    const alone = await measure([shows(12_000, "b"), shows(13_000, "a")], { writes });
+    expect(alone).toMatchObject({ backInTime: 1, backInTimeForUser: 1 });
+    const merelyStale = await measure([shows(12_000, "a"), shows(13_000, "b")], { writes });
+    expect(merelyStale).toMatchObject({ backInTime: 0, backInTimeForUser: 0, staleHits: 1 });
+  });
+
+  it("uses a page whose images arrived after the read that it convicts", async () => {
+    const slow = shows(12_000, "b", { pageEndMs: 12_100, endMs: 15_000, browser: 1, user: "1.0" });
+    expect((await measure([shows(13_000, "a"), slow], { writes })).backInTime).toBe(1);
+  });
+
+  it("finds the user who misses their own write, and no other", async () => {
+    const views = [
+      viewAt(10_950, { writeId: "w" }),
+      shows(12_000, "a"),
+      shows(13_000, "a", { user: "0.1" }),
+    ];
+    expect(await measure(views, { writes })).toMatchObject({ ownWritesMissed: 1, staleHits: 2 });
+  });
+
+  it("finds a purchase whose buyer last saw a stale price", async () => {
+    const buy = (atMs) => viewAt(atMs, { reliesOn: ["x"] });
+    const views = [shows(12_000, "a"), buy(13_000), shows(14_000, "b"), buy(15_000)];
+    expect(await measure(views, { writes })).toMatchObject({ purchases: 2, stalePurchases: 1 });
+  });
+
+  it("gives the share of writes visible within t, among those that were read", async () => {
+    const three = [...writes, ["v", "y", "a", "b", 11_000], ["u", "z", "a", "b", 11_000]];
+    const views = [shows(14_000, "a"), viewAt(12_000, { facts: [["y", "b"]] })];
+    const { visibility } = await measure(views, { writes: three });
+    expect(visibility.writes).toBe(2);
+    expect(visibility.within.slice(0, 3).map(({ share }) => share)).toEqual([0.5, 0.5, 1]);
+  });
+});

@@ -7,6 +7,8 @@ export interface Preset {
   /** What `run` compares unless it is told otherwise. */
   readonly algorithms: readonly string[];
   readonly settings: Settings;
+  /** What `run` sweeps unless it is told otherwise: the values for each dotted path. */
+  readonly vary?: Readonly<Record<string, readonly unknown[]>>;
 }
 
 export const CLASSIC_ALGORITHMS: readonly string[] = [

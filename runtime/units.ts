@@ -47,6 +47,9 @@ const PER_SECOND: readonly Unit[] = [
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const GROUPED = /^[+-]?[1-9]\d{0,2}([,_ '’])\d{3}(\1\d{3})*(\.\d+)?$/;
 
+/** A thousand in much of Europe, and one elsewhere. */
+export const POINT_GROUPED: RegExp = /^[1-9]\d{0,2}\.\d{3}$/;
+
 /** Reads "10000", "10,000" or "10 000". Gives a complaint where the text is no clear number. */
 function readNumber(text: string): number | string {
   if (PLAIN.test(text)) return Number(text);
@@ -148,7 +151,11 @@ export function decimal(min: number, max: number): Numeric {
 }
 
 export function integer(min: number, max: number): Numeric {
-  return numeric(ranged(min, max).int("must be a whole number"), readNumber);
+  return numeric(ranged(min, max).int("must be a whole number"), (text) =>
+    POINT_GROUPED.test(text)
+      ? `the point in "${text}" is ambiguous: for thousands, write ${text.replace(".", "")}`
+      : readNumber(text),
+  );
 }
 
 /** From 0 to `max`, written as 0.01 or "1%". */

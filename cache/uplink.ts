@@ -1,4 +1,5 @@
 import type { Clock } from "../runtime/clock.ts";
+import { NetworkError } from "../runtime/errors.ts";
 import type { Handler, Headers, Request, Response } from "../runtime/http.ts";
 import type { Probe } from "../runtime/probe.ts";
 import type { Json, Service } from "../runtime/service.ts";
@@ -36,6 +37,7 @@ export class Uplink {
   readonly #identity: Headers;
   readonly #coordinated: boolean;
   readonly #channel: Channel | undefined;
+  #crashed = false;
 
   constructor(options: UplinkOptions, policy: CachePolicy) {
     const { id, protocol, upstream, token } = options;
@@ -54,12 +56,14 @@ export class Uplink {
   }
 
   async exchange(request: Request): Promise<Reply> {
+    this.#ensureAlive();
     const headers = Object.assign(without(request.headers, OWN_FIELDS), this.#identity);
     const piggyback = this.#coordinated ? this.#policy.piggyback?.(request) : undefined;
     if (piggyback) headers[PROTOCOL_FIELD.note] = encodeField(piggyback.note);
     const opening = this.#channel?.opening;
     if (opening) headers[PROTOCOL_FIELD.channel] = opening;
     const response = await this.#handle({ ...request, headers });
+    this.#ensureAlive();
     this.#channel?.disown(response.headers[PROTOCOL_FIELD.channel]);
     const hear = (): void => {
       const answer = piggyback && decodeField(response.headers[PROTOCOL_FIELD.note]);
@@ -80,7 +84,13 @@ export class Uplink {
   }
 
   close(notify: boolean): void {
+    this.#crashed = !notify;
     this.#channel?.close(notify);
+  }
+
+  /** Readers that were under way in a crashed cache must neither ask for more nor store it. */
+  #ensureAlive(): void {
+    if (this.#crashed) throw new NetworkError("the cache has crashed");
   }
 
   #openChannel(): Channel {

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import { DatabaseUnavailableError } from "../db/database.ts";
+import { TimeoutError } from "../runtime/errors.ts";
 import type { Headers } from "../runtime/http.ts";
 import { OverloadError } from "../runtime/slots.ts";
 import { WriteRefusedError } from "../runtime/write-gate.ts";
@@ -25,6 +26,7 @@ export class Problem extends Error {
 export function isTemporary(error: unknown): boolean {
   return (
     error instanceof WriteRefusedError ||
+    error instanceof TimeoutError ||
     error instanceof OverloadError ||
     error instanceof DatabaseUnavailableError
   );

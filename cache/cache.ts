@@ -60,7 +60,10 @@ export function createCache(options: CacheOptions): Cache {
       fetcher.invalidate(tags);
     },
     invalidateKey: (key) => fetcher.invalidateKey(key),
-    invalidateAll: () => fetcher.invalidateAll(),
+    invalidateAll: () => {
+      probe.trace?.({ kind: "invalidate-all", where: name });
+      fetcher.invalidateAll();
+    },
     confirm: (entry, atMs, grant) => {
       if (!store.has(entry) || atMs < entry.validatedAtMs) return;
       store.put({ ...entry, validatedAtMs: atMs, receivedAtMs: clock.now(), grant });
@@ -74,7 +77,7 @@ export function createCache(options: CacheOptions): Cache {
   const store = new Store(
     policy.unbounded ? Infinity : options.capacityBytes,
     evictionNamed(settings.eviction).create(clock),
-    storeListener(name, probe, policy),
+    storeListener(name, clock, probe, policy),
   );
   const uplink = new Uplink({ ...options, id, clock }, policy);
   const fetcher = new Fetcher({ clock, store, uplink, policy, timeoutMs: settings.timeout });
@@ -104,9 +107,16 @@ export function createCache(options: CacheOptions): Cache {
   };
 }
 
-function storeListener(where: string, probe: Probe, policy: CachePolicy): StoreListener {
-  const trace = (kind: string, { immutable, request, tags, grant }: Entry): void => {
-    if (!immutable) probe.trace?.({ kind, where, url: request.url, tags, grant: grant as Json });
+function storeListener(
+  where: string,
+  clock: Clock,
+  probe: Probe,
+  policy: CachePolicy,
+): StoreListener {
+  const trace = (kind: string, { immutable, request, tags, grant, validatedAtMs }: Entry): void => {
+    if (immutable || !probe.trace) return;
+    const ageMs = clock.now() - validatedAtMs;
+    probe.trace({ kind, where, url: request.url, tags, ageMs, grant: grant as Json });
   };
   return {
     stored: (entry) => {

@@ -4,7 +4,7 @@ import { judge } from "./judge/judge.ts";
 import { Ledger } from "./judge/ledger.ts";
 import { isWithin, type Reading, Tally, type Window } from "./meter.ts";
 import { MEASURES, type Metrics, metricsSchema } from "./metrics/index.ts";
-import type { BackOfficeWrite, Collector, Run, Unfinished } from "./metrics/measure.ts";
+import type { BackOfficeWrite, Collector, FaultSpan, Run, Unfinished } from "./metrics/measure.ts";
 import type { Scenario } from "./scenario.ts";
 
 export interface RecorderOptions {
@@ -31,6 +31,7 @@ export class Recorder {
     this.#options = options;
     this.#run = { scenario, window, skewMs, ledger: new Ledger() };
     this.#collectors = MEASURES.map((measure) => measure.start(this.#run));
+    options.history?.({ type: "window", ...window });
   }
 
   interaction(interaction: Interaction): void {
@@ -71,11 +72,15 @@ export class Recorder {
   }
 
   /** Call `catchUp` first, once the browsers have stopped. */
-  finish(stillOpen: readonly Unfinished[], readings: readonly Reading[]): Metrics {
+  finish(
+    stillOpen: readonly Unfinished[],
+    readings: readonly Reading[],
+    faults: readonly FaultSpan[] = [],
+  ): Metrics {
     if (this.#unjudged.length > 0) throw new Error("some interactions have not been judged");
     const { toMs } = this.#run.window;
     const unfinished = [...this.#late, ...stillOpen].filter((each) => each.scheduledMs < toMs);
-    const ending = { unfinished, tally: new Tally(readings) };
+    const ending = { unfinished, tally: new Tally(readings), faults };
     const groups = this.#collectors.map((collector) => collector.finish(ending));
     return metricsSchema.parse(Object.assign({}, ...groups));
   }

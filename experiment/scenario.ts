@@ -5,6 +5,7 @@ import { userSettings } from "../emulator/settings.ts";
 import { MIX_NAMES } from "../emulator/tpcw/mixes.ts";
 import { linkSettings } from "../runtime/link.ts";
 import { decimal, durationBetween, integer } from "../runtime/units.ts";
+import { faultSettings } from "./faults/settings.ts";
 import { PRESETS } from "./presets/index.ts";
 
 const databaseSettings = z.strictObject({
@@ -61,6 +62,7 @@ export const scenarioSchema = z.strictObject({
   users: userSettings.prefault({}),
   network: networkSettings.prefault({}),
   cache: cacheSettings.prefault({}),
+  faults: faultSettings.prefault({}),
   options: z
     .record(z.string(), z.record(z.string(), z.unknown()))
     .default({})

@@ -1,10 +1,12 @@
 import type { Database, Sql } from "../db/database.ts";
 import type { Clock } from "../runtime/clock.ts";
+import type { Probe } from "../runtime/probe.ts";
 import { noTimings, type Timings } from "../runtime/timings.ts";
-import type { WriteGate } from "../runtime/write-gate.ts";
+import { type WriteGate, WriteRefusedError } from "../runtime/write-gate.ts";
 
 export interface WriterOptions {
   readonly clock: Clock;
+  readonly probe: Probe;
   readonly database: Database;
   readonly record: { acknowledge(writeId: string): void };
   readonly gate: WriteGate;
@@ -26,7 +28,7 @@ export class Writer {
     work: (sql: Sql) => Promise<T>,
     timings: Timings = noTimings(),
   ): Promise<{ result: T; writeId: string }> {
-    const { clock, database, record, gate, bootId } = this.#options;
+    const { clock, probe, database, record, gate, bootId } = this.#options;
     const writeId = `${bootId}-${++this.#writes}`;
     // A gate may wait on either side of the commit, and may end by refusing.
     let waitingSinceMs = clock.now();
@@ -39,10 +41,15 @@ export class Writer {
         waitingSinceMs = clock.now();
       });
     };
+    probe.trace?.({ kind: "write-begin", where: "origin", writeId, tags });
     try {
       const result = await gate(tags, commit);
       record.acknowledge(writeId);
       return { result, writeId };
+    } catch (error) {
+      const kind = error instanceof WriteRefusedError ? "write-refused" : "write-failed";
+      probe.trace?.({ kind, where: "origin", writeId });
+      throw error;
     } finally {
       countWait();
     }

@@ -88,7 +88,6 @@ export class Coordinator {
       return inTime;
     };
 
-    probe.trace?.({ kind: "write-begin", where: "origin", tags });
     this.#fence.beginWrite(tags);
     let notices: unknown[] = [];
     let result: T;
@@ -96,7 +95,6 @@ export class Coordinator {
     try {
       if (!(await waitFor(policies.map((policy) => policy.beforeWrite?.(tags))))) {
         probe.count("writes.refused");
-        probe.trace?.({ kind: "write-refused", where: "origin", tags });
         throw new WriteRefusedError("caches did not give up their copies in time");
       }
       try {

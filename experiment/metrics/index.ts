@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { availability } from "./availability.ts";
 import { breakdown } from "./breakdown.ts";
+import { faults } from "./faults.ts";
 import { hits } from "./hits.ts";
 import { regressions } from "./regressions.ts";
 import { resources } from "./resources.ts";
@@ -28,6 +29,7 @@ export const MEASURES = [
   availability,
   resources,
   timeSeries,
+  faults,
 ] as const;
 
 type AllOf<Union> = (Union extends unknown ? (each: Union) => void : never) extends (

@@ -21,10 +21,17 @@ export interface BackOfficeWrite {
 
 export type Unfinished = Pick<Interaction, "name" | "writes" | "scheduledMs">;
 
+/** A fault and when it was in force, counted from the end of the warm-up. */
+export interface FaultSpan extends Window {
+  readonly kind: string;
+  readonly target: string;
+}
+
 export interface Ending {
   readonly tally: Tally;
   /** The interactions that were under way when the window closed. */
   readonly unfinished: readonly Unfinished[];
+  readonly faults?: readonly FaultSpan[];
 }
 
 export interface Collector<Figures> {

@@ -1,0 +1,16 @@
+import { z } from "zod";
+import { defineMeasure } from "./measure.ts";
+
+const span = z.object({
+  kind: z.string(),
+  target: z.string(),
+  /** From the end of the warm-up, as in `timeSeries`. */
+  fromMs: z.number(),
+  toMs: z.number(),
+});
+
+/** The faults that the run met, scheduled or drawn, in order of their start. */
+export const faults = defineMeasure({
+  shape: { faults: z.array(span).optional() },
+  start: () => ({ finish: (ending) => ({ faults: [...(ending.faults ?? [])] }) }),
+});

@@ -39,7 +39,7 @@ export async function drive(options: DriveOptions): Promise<Unfinished[]> {
     random: random.fork("users"),
     count: scenario.browsers,
     settings: scenario.users,
-    navigatorFor: (_index, stream) => workload.navigator(scenario, clock, stream),
+    navigatorFor: workload.navigators(scenario, clock, random.fork("sessions")),
     handlerFor: options.handlerFor,
     onInteraction: (interaction) => recorder.interaction(interaction),
   });

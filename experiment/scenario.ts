@@ -7,6 +7,7 @@ import { linkSettings } from "../runtime/link.ts";
 import { decimal, durationBetween, integer } from "../runtime/units.ts";
 import { faultSettings } from "./faults/settings.ts";
 import { PRESETS } from "./presets/index.ts";
+import { WORKLOAD_NAMES, WORKLOAD_SECTIONS } from "./workloads/index.ts";
 
 const databaseSettings = z.strictObject({
   items: integer(20, 10_000_000).default(1000).describe("Books in the catalogue."),
@@ -37,7 +38,7 @@ export const scenarioSchema = z.strictObject({
     .enum(["sim", "live"])
     .default("sim")
     .describe("A virtual clock in one process, or the wall clock and real HTTP."),
-  workload: z.enum(["bookstore"]).default("bookstore").describe("The site and its users."),
+  workload: z.enum(WORKLOAD_NAMES).default("bookstore").describe("The site and its users."),
   algorithm: z
     .string()
     .min(1)
@@ -60,6 +61,7 @@ export const scenarioSchema = z.strictObject({
   database: databaseSettings.prefault({}),
   origin: z.strictObject({ ...bookstoreSettings.shape, ...coordinatorSettings.shape }).prefault({}),
   users: userSettings.prefault({}),
+  ...WORKLOAD_SECTIONS,
   network: networkSettings.prefault({}),
   cache: cacheSettings.prefault({}),
   faults: faultSettings.prefault({}),

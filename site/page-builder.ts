@@ -1,3 +1,4 @@
+import type { Sql } from "../db/database.ts";
 import type { Headers } from "../runtime/http.ts";
 import type { Content, Fragment, Layout, Page } from "./page.ts";
 import type { Visit } from "./visit.ts";
@@ -34,8 +35,10 @@ export const buildPlainPage: PageBuilder = async ({ layout }, visit) => {
   const { fragments } = layout;
   const contents = new Map<Fragment, Content>();
   if (fragments.length === 0) return visit.serve(async () => assemble(layout, contents));
-  await visit.read(async (sql) => {
+  const costMs = fragments.reduce((sum, each) => sum + (each.costMs ?? 0), visit.serviceTimeMs);
+  const build = async (sql: Sql): Promise<void> => {
     for (const fragment of fragments) contents.set(fragment, await fragment.build(sql));
-  });
+  };
+  await visit.read(build, { costMs });
   return assemble(layout, contents);
 };

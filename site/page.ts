@@ -19,6 +19,12 @@ export interface Fragment {
   /** The name and the parameters. */
   readonly key: string;
   readonly scope: Scope;
+  /** For a personal fragment: its tags do cover all that can change it, so it can be built early. */
+  readonly fullyTagged?: boolean;
+  /** The modelled time that building it adds to the page's service time. */
+  readonly costMs?: number;
+  /** The modelled size of its compiled template, where it differs from the site's usual one. */
+  readonly codeBytes?: number;
   build(sql: Sql): Promise<Content>;
 }
 

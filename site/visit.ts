@@ -14,6 +14,11 @@ export interface Application {
   readonly serviceTimeMs: number;
 }
 
+export interface Charge {
+  /** Modelled time. The site's service time if left out. */
+  readonly costMs?: number;
+}
+
 /** One request for a page, on its way through the application. */
 export class Visit {
   readonly request: Request;
@@ -27,24 +32,28 @@ export class Visit {
     this.#application = application;
   }
 
+  get serviceTimeMs(): number {
+    return this.#application.serviceTimeMs;
+  }
+
   /** The id of the write that this request made, once it is acknowledged. */
   get writeId(): string | undefined {
     return this.#writeId;
   }
 
   /**
-   * A request's first piece of work queues for a slot, and holds it for `share` of the service
-   * time and for the work itself. Later pieces run at once: a request is charged only once.
+   * A request's first piece of work queues for a slot, and holds it for `costMs` and for
+   * the work itself. Later pieces run at once: a request is charged only once.
    */
-  async serve<T>(work: () => Promise<T>, share: number = 1): Promise<T> {
+  async serve<T>(work: () => Promise<T>, { costMs = this.serviceTimeMs }: Charge = {}): Promise<T> {
     if (this.#served) return work();
     this.#served = true;
-    const { clock, slots, serviceTimeMs } = this.#application;
+    const { clock, slots } = this.#application;
     const arrivedMs = clock.now();
     return slots.use(async () => {
       const admittedMs = clock.now();
       this.timings.queue += admittedMs - arrivedMs;
-      await clock.sleep(serviceTimeMs * share);
+      await clock.sleep(costMs);
       this.timings.application += clock.now() - admittedMs;
       return work();
     });
@@ -59,8 +68,9 @@ export class Visit {
     return result;
   }
 
-  read<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
-    return this.serve(() => this.#application.database.read(work, { timings: this.timings }));
+  read<T>(work: (sql: Sql) => Promise<T>, charge?: Charge): Promise<T> {
+    const { timings } = this;
+    return this.serve(() => this.#application.database.read(work, { timings }), charge);
   }
 
   /** `tags` name all that `work` may change on a shared page. With none, it skips the gate. */

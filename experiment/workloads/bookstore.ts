@@ -3,10 +3,9 @@ import { tpcwDataset } from "../../db/tpcw/dataset.ts";
 import { startPriceChanges } from "../../emulator/price-changes.ts";
 import { tpcwNavigator } from "../../emulator/tpcw/navigator.ts";
 import { CUSTOMERS_PER_BROWSER, type Scale } from "../../tpcw/rules.ts";
-import type { Scenario } from "../scenario.ts";
-import type { Workload } from "./workload.ts";
+import type { CommonSettings, Workload } from "./workload.ts";
 
-export function scaleOf({ database, browsers }: Scenario): Scale {
+export function scaleOf({ database, browsers }: CommonSettings): Scale {
   return {
     items: database.items,
     customers: database.customers ?? CUSTOMERS_PER_BROWSER * browsers,
@@ -14,10 +13,11 @@ export function scaleOf({ database, browsers }: Scenario): Scale {
 }
 
 export const bookstore: Workload = {
+  sections: {},
   dataset: (scenario) => tpcwDataset(scaleOf(scenario), scenario.database.seed),
   site: (scenario, parts) =>
     createBookstore({ ...parts, scale: scaleOf(scenario), settings: scenario.origin }),
-  navigator: (scenario, clock, random) => {
+  navigators: (scenario, clock) => (_browser, random) => {
     const { mix, users: settings } = scenario;
     return tpcwNavigator({ mix, scale: scaleOf(scenario), settings, random, clock });
   },

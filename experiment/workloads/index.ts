@@ -1,5 +1,21 @@
-import type { Scenario } from "../scenario.ts";
 import { bookstore } from "./bookstore.ts";
-import type { Workload } from "./workload.ts";
+import { synthetic } from "./synthetic.ts";
 
-export const WORKLOADS: Readonly<Record<Scenario["workload"], Workload>> = { bookstore };
+/** A workload is one file, and its name here. */
+export const WORKLOADS = { bookstore, synthetic } as const;
+
+type Name = keyof typeof WORKLOADS;
+
+export const WORKLOAD_NAMES = Object.keys(WORKLOADS) as [Name, ...Name[]];
+
+/** Every workload's own sections of a scenario. */
+export const WORKLOAD_SECTIONS: AllOf<(typeof WORKLOADS)[Name]["sections"]> = Object.assign(
+  {},
+  ...Object.values(WORKLOADS).map(({ sections }) => sections),
+);
+
+type AllOf<Union> = (Union extends unknown ? (each: Union) => void : never) extends (
+  each: infer Intersection,
+) => void
+  ? Intersection
+  : never;

@@ -1,12 +1,23 @@
+import type { z } from "zod";
+import type { BookstoreSettings } from "../../bookstore/settings.ts";
 import type { Dataset } from "../../db/dataset.ts";
-import type { Load } from "../../emulator/browsers.ts";
-import type { Navigator } from "../../emulator/navigator.ts";
+import type { BrowsersOptions, Load } from "../../emulator/browsers.ts";
+import type { UserSettings } from "../../emulator/settings.ts";
+import type { MixName } from "../../emulator/tpcw/mixes.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { Handler } from "../../runtime/http.ts";
 import type { Random } from "../../runtime/random.ts";
 import type { SiteOptions } from "../../site/site.ts";
-import type { BackOfficeWrite } from "../metrics/measure.ts";
-import type { Scenario } from "../scenario.ts";
+
+/** The settings that a scenario has for every workload. */
+export interface CommonSettings {
+  readonly seed: number;
+  readonly browsers: number;
+  readonly mix: MixName;
+  readonly database: { readonly items: number; readonly customers?: number; readonly seed: number };
+  readonly origin: BookstoreSettings;
+  readonly users: UserSettings;
+}
 
 export interface SiteParts extends Omit<SiteOptions, "settings"> {
   readonly random: Random;
@@ -18,14 +29,25 @@ export interface BackOfficeParts {
   readonly random: Random;
   /** Leads straight to the origin. */
   readonly handler: Handler;
-  readonly onWrite: (write: BackOfficeWrite) => void;
+  readonly onWrite: (write: { readonly endMs: number; readonly ok: boolean }) => void;
 }
 
+type Given<Sections extends z.ZodRawShape> = CommonSettings & {
+  readonly [Name in keyof Sections]: z.output<Sections[Name]>;
+};
+
 /** A site, its data and its users. Caches, judge and report serve any workload unchanged. */
-export interface Workload {
-  dataset(scenario: Scenario): Dataset;
-  site(scenario: Scenario, parts: SiteParts): { readonly handle: Handler; stop(): void };
-  navigator(scenario: Scenario, clock: Clock, random: Random): Navigator;
+export interface Workload<Sections extends z.ZodRawShape = Record<never, never>> {
+  /** What it adds to a scenario: its own settings, under its name. */
+  readonly sections: Sections;
+  dataset(scenario: Given<Sections>): Dataset;
+  site(scenario: Given<Sections>, parts: SiteParts): { readonly handle: Handler; stop(): void };
+  /** Called once for a run. `random` is for choices that belong to no one browser. */
+  navigators(
+    scenario: Given<Sections>,
+    clock: Clock,
+    random: Random,
+  ): BrowsersOptions["navigatorFor"];
   /** Starts the writes that come from no browser. */
-  backOffice(scenario: Scenario, parts: BackOfficeParts): Load<unknown>;
+  backOffice(scenario: Given<Sections>, parts: BackOfficeParts): Load<unknown>;
 }

@@ -14,14 +14,18 @@ export interface CachePolicy<Grant = unknown> {
   mayServe(entry: Entry<Grant>, request: Request): boolean;
   /** Whether to serve an entry that `mayServe` refused, and revalidate it in the background. */
   mayServeWhileRevalidating?(entry: Entry<Grant>, request: Request): boolean;
-  /** Whether to serve an entry whose revalidation failed or got a 5xx. */
-  mayServeOnError?(entry: Entry<Grant>, request: Request): boolean;
+  /** Whether to serve an entry whose revalidation got no answer, or got a 5xx `status`. */
+  mayServeOnError?(entry: Entry<Grant>, request: Request, status?: number): boolean;
   /** Replaces the default: a 200 whose Cache-Control allows sharing. */
   mayStore?(response: Response, request: Request): boolean;
   /** Replaces the default key, which is the URL. */
   keyOf?(request: Request): string;
   /** False if a reader can never use a fetch that began before it arrived, so should not wait. */
   readonly collapses?: boolean;
+  /** False if this response is good only for the reader who fetched it, until revalidated. */
+  mayCollapse?(entry: Entry<Grant>): boolean;
+  /** True to be asked about immutable entries too, which are otherwise served for their max-age. */
+  readonly judgesImmutable?: boolean;
   /** True to ignore the cache's capacity. */
   readonly unbounded?: boolean;
   /** Adds a note to a request that is leaving for the origin. */
@@ -71,6 +75,8 @@ export interface CacheContext<Options = unknown, Grant = unknown, Shared = unkno
   invalidateAll(): void;
   /** Notes that the origin confirmed `entry` at or after `atMs`. Ignored if it has been removed. */
   confirm(entry: Entry<Grant>, atMs: number, grant: Grant | undefined): void;
+  /** The answer from the store alone, if the policy allows one now. */
+  peek(request: Request): Response | undefined;
   /** Revalidates an entry in the background. */
   revalidate(entry: Entry<Grant>): void;
   /** Sends to the origin half. A message may be lost, repeated or overtaken. */

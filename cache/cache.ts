@@ -68,6 +68,7 @@ export function createCache(options: CacheOptions): Cache {
       if (!store.has(entry) || atMs < entry.validatedAtMs) return;
       store.put({ ...entry, validatedAtMs: atMs, receivedAtMs: clock.now(), grant });
     },
+    peek: (request) => path.peek(request),
     revalidate: (entry) => path.revalidate(entry),
     // Deferred, so that a policy can greet the origin while it is still being made.
     send: (message) => queueMicrotask(() => uplink.send(message)),
@@ -91,7 +92,7 @@ export function createCache(options: CacheOptions): Cache {
   return {
     handle: policy.front?.(core) ?? core,
     store,
-    peek: (request) => path.peek(request),
+    peek: context.peek,
     holds: (request) => path.holds(request),
     invalidate: context.invalidate,
     invalidateKey: context.invalidateKey,

@@ -18,8 +18,10 @@ export interface Entry<Grant = unknown> {
   readonly receivedAtMs: number;
   /** What the algorithm's origin half attached. Absent if it refused, as during a write. */
   readonly grant: Grant | undefined;
-  /** Marked as never changing, as images are. Such an entry is served without asking the policy. */
+  /** Marked as never changing, as images are. */
   readonly immutable: boolean;
+  /** The max-age of an immutable entry, for which it is served without asking the policy. Else 0. */
+  readonly immutableForMs: number;
   /** The request fields that its Vary names, in lower case. */
   readonly varies: readonly string[];
 }
@@ -28,11 +30,24 @@ export function varyOf(headers: Headers): string[] {
   return (headers.vary?.toLowerCase().split(",") ?? []).map((name) => name.trim()).filter(Boolean);
 }
 
-const tidy = (value: string | undefined): string | undefined => value?.replace(/\s*,\s*/g, ",");
+/** Removes the differences that cannot change a field's meaning (RFC 9111, section 4.1). */
+function normalised(name: string, value: string): string {
+  if (name === "cookie" || name === "authorization" || value.includes('"')) return value;
+  const members = value.split(",").map((member) => member.trim());
+  if (name === "accept-encoding") members.sort();
+  const ignoresCase = name === "accept-encoding" || name === "accept-language";
+  return ignoresCase ? members.join().toLowerCase() : members.join();
+}
+
+function matches(name: string, one: string | undefined, other: string | undefined): boolean {
+  if (one === other) return name !== "*";
+  if (typeof one !== "string" || typeof other !== "string") return false;
+  return normalised(name, one) === normalised(name, other);
+}
 
 /** Whether `entry` is the variant that `request` asks for. */
 export function selects(request: Request, entry: Entry): boolean {
-  return entry.varies.every(
-    (name) => name !== "*" && tidy(request.headers[name]) === tidy(entry.request.headers[name]),
+  return entry.varies.every((name) =>
+    matches(name, request.headers[name], entry.request.headers[name]),
   );
 }

@@ -1,17 +1,19 @@
 import type { Clock } from "../runtime/clock.ts";
-import type { Request, Response } from "../runtime/http.ts";
+import { discardRest, type Request, type Response } from "../runtime/http.ts";
 import type { CachePolicy } from "./algorithm.ts";
 import type { Entry } from "./entry.ts";
 import { conditionalOn, freshened, isShareable, toEntry } from "./messages.ts";
 import { Races } from "./races.ts";
 import type { Store } from "./store.ts";
-import type { Uplink } from "./uplink.ts";
+import type { Reply, Uplink } from "./uplink.ts";
 
 export interface Fetched {
   /** As it arrived, with its cookies: for the reader who caused the fetch, and nobody else. */
   readonly response: Response;
-  /** Present if the response may be shared. */
+  /** Present if the response may be stored. */
   readonly entry?: Entry;
+  /** Whether readers who waited for this fetch may be answered from its entry. */
+  readonly collapsible: boolean;
   /** An invalidation came first, so the entry is good only for readers who were already waiting. */
   readonly overtaken: boolean;
   /** The Cache-Status parameters that describe this fetch. */
@@ -34,8 +36,8 @@ export interface FetcherOptions {
 
 const MAX_UNSHAREABLE_KEYS = 1024;
 
-/** Keys and tags share one watch. No tag holds a comma, so a key cannot be taken for one. */
-const keyLabel = (key: string): string => `,${key}`;
+/** Keys and tags share one watch. No tag holds a line break, so a key cannot be taken for one. */
+const keyLabel = (key: string): string => `\n${key}`;
 
 /** Fetches and revalidates entries, and stores those that no invalidation overtook. */
 export class Fetcher {
@@ -87,41 +89,67 @@ export class Fetcher {
   }
 
   async #fetch(key: string, request: Request, held: Entry | undefined): Promise<Fetched> {
-    const { clock, uplink, policy, timeoutMs } = this.#options;
+    const { clock, store, uplink, policy } = this.#options;
+    const miss = store.knows(key) ? "fwd=vary-miss" : "fwd=uri-miss";
     const sentAtMs = clock.now();
     const watch = this.#races.begin();
     try {
-      const reply = await clock.within(timeoutMs, uplink.exchange(conditionalOn(held, request)));
+      const reply = await this.#ask(key, request, held);
       const arrived = reply.response;
       const response = held && arrived.status === 304 ? freshened(held, arrived) : arrived;
-      const status = held ? `fwd=stale; fwd-status=${arrived.status}` : "fwd=uri-miss";
-      const shareable = policy.mayStore?.(response, request) ?? isShareable(response, request);
+      const status = held ? `fwd=stale; fwd-status=${arrived.status}` : miss;
       const receipt = { sentAtMs, receivedAtMs: clock.now(), grant: uplink.grantOf(arrived) };
-      const entry =
-        shareable && !response.rest ? toEntry(key, request, response, receipt) : undefined;
+      const storable = this.#isStorable(response, request, held);
+      const entry = storable ? toEntry(key, request, response, receipt) : undefined;
+      const collapsible = entry !== undefined && (policy.mayCollapse?.(entry) ?? true);
       // Asked first: the invalidations that ride on a response are older than its body.
       const overtaken = entry !== undefined && watch.saw([keyLabel(key), ...entry.tags]);
       reply.hear();
-      if (!entry) this.#passOver(key, held, response);
+      if (!entry) this.#passOver(held, response);
       else if (!overtaken) this.#keep(entry, held);
-      return { response, entry, overtaken, status };
+      if (response.status < 500) this.#remember(key, collapsible);
+      return { response, entry, collapsible, overtaken, status };
     } finally {
       this.#races.end(watch);
     }
   }
 
+  #ask(key: string, request: Request, held: Entry | undefined): Promise<Reply> {
+    const { clock, uplink, timeoutMs } = this.#options;
+    const asked = conditionalOn(held, request);
+    // A body that will not be stored is worth fetching only if the reader lacks it.
+    const passes = !held && !this.isShared(key);
+    const exchange = uplink.exchange(passes ? { ...asked, headers: request.headers } : asked);
+    return clock.within(timeoutMs, exchange).catch((error: unknown) => {
+      exchange.then(({ response }) => discardRest(response)).catch(() => {});
+      throw error;
+    });
+  }
+
+  #isStorable(response: Response, request: Request, held: Entry | undefined): boolean {
+    const { policy } = this.#options;
+    const { status, rest } = response;
+    if (rest || status === 304) return false;
+    // An error must not replace the copy that is to be served in its place.
+    if (status >= 500 && held && policy.mayServeOnError?.(held, request, status)) return false;
+    return policy.mayStore?.(response, request) ?? isShareable(response, request);
+  }
+
   #keep(entry: Entry, held: Entry | undefined): void {
     const { store } = this.#options;
-    this.#unshareable.delete(entry.key);
     const rival = store.find(entry.key, entry.request);
     // A reply that took longer than a later request's must not undo it.
     const late = rival && rival !== held && rival.validatedAtMs > entry.validatedAtMs;
     if (!late) store.put(entry);
   }
 
-  #passOver(key: string, held: Entry | undefined, response: Response): void {
-    if (response.status >= 500) return;
-    if (held && response.status !== 206) this.#options.store.remove(held, "replaced");
+  /** A server's failure, or a reader's failed precondition, says nothing against the held copy. */
+  #passOver(held: Entry | undefined, { status }: Response): void {
+    if (held && status < 500 && status !== 412) this.#options.store.remove(held, "replaced");
+  }
+
+  #remember(key: string, collapsible: boolean): void {
+    if (collapsible) return void this.#unshareable.delete(key);
     if (this.#unshareable.size >= MAX_UNSHAREABLE_KEYS) this.#unshareable.clear();
     this.#unshareable.add(key);
   }

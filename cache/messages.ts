@@ -5,11 +5,12 @@ import {
   NO_BODY,
   type Request,
   type Response,
-  tagsOf,
 } from "../runtime/http.ts";
 import type { Json } from "../runtime/service.ts";
+import { deltaMs, directivesOf, maxAgeMsOf } from "./directives.ts";
 import { type Entry, varyOf } from "./entry.ts";
 import { encodeField, PROTOCOL_FIELD } from "./protocol.ts";
+import { tagsIn } from "./tags.ts";
 
 /** How a cache turns responses into entries, and entries into requests and responses. */
 
@@ -21,11 +22,21 @@ const UNSTORED: ReadonlySet<string> = new Set([
   "age",
   "cache-status",
   "server-timing",
+  "set-cookie2",
   ...Object.values(PROTOCOL_FIELD),
 ]);
 
-const CREDENTIALS: readonly string[] = ["cookie", "authorization"];
 const CONDITIONS: ReadonlySet<string> = new Set(["if-none-match", "if-modified-since"]);
+const CONDITIONS_AND_RANGE: ReadonlySet<string> = new Set([...CONDITIONS, "range", "if-range"]);
+
+/** Request fields that belong to one reader, and must not come back in a later revalidation. */
+const ONE_READERS: readonly string[] = [
+  ...CONDITIONS_AND_RANGE,
+  "authorization",
+  "cookie",
+  "if-match",
+  "if-unmodified-since",
+];
 
 export function without(headers: Headers, names: ReadonlySet<string>): Record<string, string> {
   const kept: Record<string, string> = {};
@@ -38,20 +49,21 @@ export function without(headers: Headers, names: ReadonlySet<string>): Record<st
 
 /** The default rule for storing: only what the origin has said may be shared. */
 export function isShareable(response: Response, request: Request): boolean {
-  const control = response.headers["cache-control"] ?? "";
-  if (response.status !== 200 || /\b(private|no-store|no-cache)\b/i.test(control)) return false;
-  if (/\bpublic\b/i.test(control)) return true;
+  const control = directivesOf(response.headers["cache-control"]);
+  const forbidden = control.has("private") || control.has("no-store") || control.has("no-cache");
+  if (response.status !== 200 || forbidden) return false;
+  if (control.has("public")) return true;
   const personal = response.cookies?.length || request.headers.authorization !== undefined;
-  return !personal && /\b(s-maxage|max-age)=/i.test(control);
+  return !personal && (maxAgeMsOf(control) ?? 0) > 0;
 }
 
-/** Asks for a whole body, or for confirmation of `held`. The client's conditions are met later. */
+/** Asks for a body, or for `held` to be confirmed or replaced whole. A reader's conditions wait. */
 export function conditionalOn(held: Entry | undefined, request: Request): Request {
-  const headers = without(request.headers, CONDITIONS);
+  const headers = without(request.headers, held ? CONDITIONS_AND_RANGE : CONDITIONS);
   const { etag, "last-modified": lastModified } = held?.response.headers ?? {};
   if (etag !== undefined) headers["if-none-match"] = etag;
   if (lastModified !== undefined) headers["if-modified-since"] = lastModified;
-  return { method: "GET", url: request.url, headers };
+  return { method: "GET", url: request.url, headers, onInterim: request.onInterim };
 }
 
 /** The held body under the fields of the 304 that confirmed it. */
@@ -64,7 +76,7 @@ export function freshened(held: Entry, notModified: Response): Response {
 function ageMsOf(headers: Headers): number {
   const exactMs = Number(headers[PROTOCOL_FIELD.age]);
   if (exactMs >= 0) return exactMs;
-  return Number(/^\d+(?=\s*(,|$))/.exec(headers.age ?? "")?.[0] ?? 0) * 1000;
+  return deltaMs(headers.age?.split(",", 1)[0]?.trim()) ?? 0;
 }
 
 export interface Receipt {
@@ -82,19 +94,22 @@ export function toEntry(
 ): Entry {
   const headers = without(response.headers, UNSTORED);
   const varies = varyOf(headers);
-  const unused = new Set([...CONDITIONS, ...CREDENTIALS.filter((name) => !varies.includes(name))]);
+  const unused = new Set(ONE_READERS.filter((name) => !varies.includes(name)));
   const asked = without(request.headers, unused);
+  const control = directivesOf(headers["cache-control"]);
+  const immutable = control.has("immutable");
   const overheadBytes = ENTRY_OVERHEAD_BYTES + key.length + headerBytes(headers);
   return {
     key,
     request: { method: "GET", url: request.url, headers: asked },
     response: { status: response.status, headers, body: response.body },
-    tags: tagsOf(headers),
+    tags: tagsIn(headers),
     bytes: response.body.length + overheadBytes + headerBytes(asked),
     validatedAtMs: receipt.sentAtMs - ageMsOf(response.headers),
     receivedAtMs: receipt.receivedAtMs,
     grant: receipt.grant,
-    immutable: /\bimmutable\b/i.test(headers["cache-control"] ?? ""),
+    immutable,
+    immutableForMs: immutable ? (maxAgeMsOf(control) ?? 0) : 0,
     varies,
   };
 }

@@ -1,6 +1,6 @@
 import type { Clock } from "../runtime/clock.ts";
 import { NetworkError } from "../runtime/errors.ts";
-import type { Request, Response } from "../runtime/http.ts";
+import { discardRest, type Request, type Response } from "../runtime/http.ts";
 import type { Probe } from "../runtime/probe.ts";
 import type { CachePolicy } from "./algorithm.ts";
 import { type Entry, selects } from "./entry.ts";
@@ -55,7 +55,7 @@ export class RequestPath {
       const fetched = await flight.result.catch((error: unknown) => asNetworkError(error));
       if (fetched instanceof NetworkError) {
         if (sentSinceArrival) return this.#recover(reader, held, fetched);
-      } else if (!fetched.entry || !selects(request, fetched.entry)) {
+      } else if (!fetched.entry || !fetched.collapsible || !selects(request, fetched.entry)) {
         return this.#fetch(reader, store.find(reader.key, request));
       } else if (sentSinceArrival || (!fetched.overtaken && this.#trusts(fetched.entry, request))) {
         return this.#share(reader, fetched, fetched.entry);
@@ -79,7 +79,9 @@ export class RequestPath {
   revalidate(entry: Entry, request: Request = entry.request): void {
     const { fetcher } = this.#parts;
     if (fetcher.inFlight(entry.key)) return;
-    fetcher.start(entry.key, request, entry).then(discard, asNetworkError);
+    fetcher
+      .start(entry.key, request, entry)
+      .then(({ response }) => discardRest(response), asNetworkError);
   }
 
   #keyOf(request: Request): string {
@@ -93,7 +95,10 @@ export class RequestPath {
   }
 
   #trusts(entry: Entry, request: Request): boolean {
-    return entry.immutable || this.#parts.policy.mayServe(entry, request);
+    const { clock, policy } = this.#parts;
+    const exempt = entry.immutable && !policy.judgesImmutable;
+    if (exempt && clock.now() < entry.validatedAtMs + entry.immutableForMs) return true;
+    return policy.mayServe(entry, request);
   }
 
   #serves(entry: Entry, request: Request): boolean {
@@ -127,9 +132,9 @@ export class RequestPath {
       response.status >= 500 &&
       held &&
       store.has(held) &&
-      policy.mayServeOnError?.(held, request)
+      policy.mayServeOnError?.(held, request, response.status)
     ) {
-      discard(fetched);
+      discardRest(response);
       return this.#hit(reader, held);
     }
     if (!entry) return this.#relay(response, status);
@@ -179,9 +184,4 @@ export class RequestPath {
 function asNetworkError(error: unknown): NetworkError {
   if (error instanceof NetworkError) return error;
   throw error;
-}
-
-/** Ends a streamed body that nobody will read. */
-function discard({ response }: Fetched): void {
-  void response.rest?.[Symbol.asyncIterator]().return?.();
 }

@@ -46,6 +46,11 @@ export class Store {
     return this.#byKey.keys();
   }
 
+  /** Whether any variant is stored under `key`. */
+  knows(key: string): boolean {
+    return this.#byKey.has(key);
+  }
+
   has(entry: Entry): boolean {
     return this.#slots.has(entry);
   }

@@ -9,6 +9,8 @@ export interface Request {
   readonly body?: Buffer;
   /** What follows `body` when the whole is too large to hold. Only a live proxy meets one. */
   readonly rest?: AsyncIterable<Buffer>;
+  /** Takes the 1xx responses that come before the final one, such as early hints. */
+  readonly onInterim?: ((status: number, headers: Headers) => void) | undefined;
 }
 
 export interface Response {

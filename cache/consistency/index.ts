@@ -1,6 +1,7 @@
 import type { Algorithm } from "../algorithm.ts";
 import { adaptiveLease } from "./adaptive-lease.ts";
 import { adaptiveTtl } from "./adaptive-ttl.ts";
+import { http } from "./http.ts";
 import { ideal } from "./ideal.ts";
 import { infinite } from "./infinite.ts";
 import { invalidation } from "./invalidation.ts";
@@ -22,6 +23,7 @@ export const ALGORITHMS: readonly Algorithm[] = [
   none,
   infinite,
   ttl,
+  http,
   poll,
   invalidation,
   invalidationAsync,

@@ -1,3 +1,4 @@
+import { unescape as percentDecoded } from "node:querystring";
 import {
   CONTROL_PATH,
   type Handler,
@@ -25,6 +26,21 @@ export interface ControlOptions {
 
 const MAX_BODY_BYTES = 4 * 1024 * 1024;
 
+/**
+ * Whether a request is for the proxy itself. The cache adds its token to what it forwards, so no
+ * spelling that an origin might read as one of its own control routes may get through.
+ */
+export function isControl({ method, url }: Request): boolean {
+  if (method === "PURGE") return true;
+  const path = pathOf(url);
+  return (path.includes("%") ? percentDecoded(path) : path).includes(CONTROL_PATH);
+}
+
+function pathOf(url: string): string {
+  const end = url.indexOf("?");
+  return end < 0 ? url : url.slice(0, end);
+}
+
 /** Answers PURGE and everything under CONTROL_PATH. None of it reaches the origin. */
 export function controlHandler(options: ControlOptions): Handler {
   const { cache, token, metrics, logger } = options;
@@ -49,7 +65,8 @@ export function controlHandler(options: ControlOptions): Handler {
   const guarded = new Map(Object.entries({ "/purge": purge, ...options.control }));
 
   return async (request) => {
-    const path = request.url.slice(CONTROL_PATH.length).split("?", 1)[0] ?? "";
+    const { url } = request;
+    const path = url.startsWith(CONTROL_PATH) ? pathOf(url).slice(CONTROL_PATH.length) : "";
     const route = request.method === "PURGE" ? purge : guarded.get(path);
     if (route) {
       if (!hasToken(request.headers)) return refusal(token);

@@ -1,8 +1,9 @@
-import { CONTROL_PATH, type Handler } from "../../runtime/http.ts";
+import type { Handler } from "../../runtime/http.ts";
 import { serveHttp } from "../../runtime/live/http-server.ts";
 import type { Listening, ServerOptions } from "../../runtime/live/listen.ts";
 import type { ServerLimits } from "../../runtime/live/settings.ts";
-import { type ControlOptions, controlHandler } from "./control.ts";
+import { type ControlOptions, controlHandler, isControl } from "./control.ts";
+import { forwarded } from "./forwarded.ts";
 
 export interface ProxyOptions extends ServerOptions, ControlOptions {
   readonly limits?: Partial<ServerLimits> | undefined;
@@ -13,8 +14,6 @@ export function startProxy(options: ProxyOptions): Promise<Listening> {
   const { cache, metrics } = options;
   const control = controlHandler(options);
   const handle: Handler = (request) =>
-    request.method === "PURGE" || request.url.startsWith(CONTROL_PATH)
-      ? control(request)
-      : cache.handle(request);
+    isControl(request) ? control(request) : cache.handle(forwarded(request));
   return serveHttp(handle, { ...options, probe: metrics });
 }

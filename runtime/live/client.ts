@@ -53,7 +53,7 @@ export function connectTo(url: string, options: ClientOptions = {}): Client {
       if (congested && pool.stats.queued >= MAX_OPEN_REQUESTS) {
         throw new NetworkError(`${origin}: too many requests are waiting for a connection`);
       }
-      const exchange = new Exchange(allowance, resolve, reject);
+      const exchange = new Exchange(allowance, request.onInterim, resolve, reject);
       // undici takes any async iterable, though its types name only Readable.
       const content = body && rest ? (exchange.upload(body, rest) as Readable) : body;
       const headers = outgoing(request);

@@ -1,6 +1,6 @@
 import type { Dispatcher } from "undici";
 import { NetworkError, TimeoutError } from "../errors.ts";
-import { NO_BODY, type Response } from "../http.ts";
+import { NO_BODY, type Request, type Response } from "../http.ts";
 import { BodyStream } from "./body-stream.ts";
 import { endToEnd, type WireHeaders } from "./fields.ts";
 
@@ -16,12 +16,14 @@ export interface Allowance {
 type Controller = Dispatcher.DispatchController;
 type Head = Omit<Response, "body">;
 
-/** A body of unknown length may never end, so its reader is kept waiting no longer than this. */
+/** How long a reader is kept waiting for the end of a body. One of unknown length may have none. */
 const UNKNOWN_LENGTH_WAIT_MS = 2000;
+const KNOWN_LENGTH_WAIT_MS = 15_000;
 
 /** Receives one response: whole if it is small and prompt, and otherwise as a stream. */
 export class Exchange implements Dispatcher.DispatchHandler {
   readonly #allowance: Allowance;
+  readonly #onInterim: Request["onInterim"];
   readonly #resolve: (response: Response) => void;
   readonly #reject: (error: NetworkError) => void;
   readonly #timer: NodeJS.Timeout;
@@ -35,10 +37,12 @@ export class Exchange implements Dispatcher.DispatchHandler {
 
   constructor(
     allowance: Allowance,
+    onInterim: Request["onInterim"],
     resolve: (response: Response) => void,
     reject: (error: NetworkError) => void,
   ) {
     this.#allowance = allowance;
+    this.#onInterim = onInterim;
     this.#resolve = resolve;
     this.#reject = reject;
     // undici's own timeouts would leave out the wait for a free connection.
@@ -60,7 +64,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
   }
 
   onResponseStart(controller: Controller, status: number, wire: WireHeaders): void {
-    if (status < 200) return;
+    if (status < 200) return void this.#onInterim?.(status, endToEnd(wire));
     const cookies = wire["set-cookie"];
     const headers = endToEnd(wire);
     this.#head = cookies ? { status, headers, cookies: [cookies].flat() } : { status, headers };
@@ -79,7 +83,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
     const expectedBytes = Number(this.#head?.headers["content-length"] ?? this.#bytes);
     if (expectedBytes > allowance.maxBufferedBytes || allowance.freeBytes < 0) {
       this.#stream(controller);
-    } else if (this.#bytes < expectedBytes) this.#waitForEnd(controller, Infinity);
+    } else if (this.#bytes < expectedBytes) this.#waitForEnd(controller, KNOWN_LENGTH_WAIT_MS);
   }
 
   onResponseEnd(): void {

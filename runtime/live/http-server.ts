@@ -6,7 +6,7 @@ import { Backlog } from "./backlog.ts";
 import { hasBody, headOf, withBody } from "./incoming.ts";
 import { KEEP_ALIVE_MS, type Listening, listen, type ServerOptions } from "./listen.ts";
 import { NO_LOGGER } from "./log.ts";
-import { answer, failureResponse } from "./outgoing.ts";
+import { answer, failureResponse, sendInterim } from "./outgoing.ts";
 import { type ServerLimits, serverLimits } from "./settings.ts";
 
 export interface HttpServerOptions extends ServerOptions {
@@ -31,25 +31,27 @@ export function serveHttp(handler: Handler, options: HttpServerOptions): Promise
     probe.count(COUNTERS[Math.floor(response.status / 100) - 1] ?? "http.responses.other");
     answer(outgoing, request, response, logger);
     // Most responses have gone to the kernel by now, and need no watching.
-    if (outgoing.destroyed || (outgoing.writableLength === 0 && !response.rest)) return;
+    if ((outgoing.writableLength === 0 && !response.rest) || outgoing.req.socket.destroyed) return;
     backlog.add(outgoing, response.body);
     outgoing.setTimeout(limits.clientTimeout);
   }
 
   async function upload(head: Request, outgoing: ServerResponse): Promise<Response> {
     const incoming = outgoing.req;
+    const stopTiming = (): void => void incoming.socket.setTimeout(0);
     incoming.socket.setTimeout(limits.clientTimeout);
-    incoming.once("end", () => incoming.socket.setTimeout(0));
+    incoming.once("end", stopTiming);
     try {
       return await handler(await withBody(head, incoming, limits.maxRequestBody));
     } finally {
+      incoming.off("end", stopTiming);
       // What is left of the body stands between this request and the next.
       if (!incoming.complete) outgoing.shouldKeepAlive = false;
     }
   }
 
   async function serve(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
-    const head = headOf(incoming);
+    const head = headOf(incoming, (status, headers) => sendInterim(outgoing, status, headers));
     if (!head.url.startsWith("/")) return finish(outgoing, head, NO_PATH);
     if (inHand >= limits.maxRequests) return finish(outgoing, head, BUSY);
     let response: Response;

@@ -21,7 +21,7 @@ const BUFFERED_BYTES = 64 * 1024;
 const AUTHORITY = /^https?:\/\/[^/?#]*\/?/i;
 
 /** A request without its body. */
-export function headOf(incoming: IncomingMessage): Request {
+export function headOf(incoming: IncomingMessage, onInterim?: Request["onInterim"]): Request {
   const { method = "GET", url = "/", headers: wire } = incoming;
   // Fields that Connection names must go before a cache looks at them. The fixed hop-by-hop
   // fields can wait until the request travels on, which saves a copy on every hit.
@@ -30,6 +30,7 @@ export function headOf(incoming: IncomingMessage): Request {
     method,
     url: url.startsWith("/") ? url : url.replace(AUTHORITY, "/"),
     headers: isPlain ? (wire as Headers) : endToEnd(wire),
+    onInterim,
   };
 }
 

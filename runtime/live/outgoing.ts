@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { messageOf, NetworkError, TimeoutError } from "../errors.ts";
-import { discardRest, type Request, type Response, textResponse } from "../http.ts";
+import { discardRest, type Headers, type Request, type Response, textResponse } from "../http.ts";
 import { OverloadError } from "../slots.ts";
 import { flatten } from "./fields.ts";
 import { Refusal } from "./incoming.ts";
@@ -9,7 +9,7 @@ import { described, type Logger } from "./log.ts";
 /** Writes a response, with framing that fits its body whatever its fields claim. */
 function send(outgoing: ServerResponse, response: Response): void {
   const { status, headers, cookies, body, rest } = response;
-  if (outgoing.destroyed) return void discardRest(response);
+  if (outgoing.req.socket.destroyed) return void discardRest(response);
   const bodiless = status === 204 || status === 304;
   const describesOther = outgoing.req.method === "HEAD" && body.length === 0;
   const keepsLength = !bodiless && (rest !== undefined || describesOther);
@@ -40,6 +40,19 @@ function drained(outgoing: ServerResponse): Promise<void> {
     };
     outgoing.on("drain", done).on("close", done);
   });
+}
+
+/** Passes on the interim responses that Node can send. They are advice, so one may be dropped. */
+export function sendInterim(outgoing: ServerResponse, status: number, headers: Headers): void {
+  if (outgoing.headersSent || outgoing.writableLength > 0 || outgoing.req.httpVersion !== "1.1")
+    return;
+  if (status === 102) outgoing.writeProcessing();
+  if (status !== 103 || headers.link === undefined) return;
+  try {
+    outgoing.writeEarlyHints({ ...headers, link: headers.link.split(/, ?(?=<)/) });
+  } catch {
+    // Node takes fewer forms of Link than the standard allows.
+  }
 }
 
 /** The answer when a handler gave none. The cause goes to the log, not to the client. */

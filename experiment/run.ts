@@ -1,7 +1,9 @@
 import { z } from "zod";
 import type { Algorithm, Protocol } from "../cache/algorithm.ts";
 import type { Dataset } from "../db/dataset.ts";
+import { InputError } from "../runtime/errors.ts";
 import { loadAlgorithm, protocolOf } from "./algorithms.ts";
+import { live } from "./modes/live.ts";
 import type { Job, Mode, RunControls } from "./modes/mode.ts";
 import { sim } from "./modes/sim.ts";
 import { settingsOf } from "./resolve.ts";
@@ -16,14 +18,17 @@ export interface Databases {
 
 export interface RunOptions extends RunControls {
   readonly databases: Databases;
-  /** Stands in for the algorithm that the scenario names. */
+  /** Stands in for the algorithm that the scenario names, in sim mode. */
   readonly algorithm?: Algorithm;
 }
 
-const MODES: Readonly<Record<Scenario["mode"], Mode>> = { sim, live: sim };
+const MODES: Readonly<Record<Scenario["mode"], Mode>> = { sim, live };
 
 export async function runScenario(scenario: Scenario, options: RunOptions): Promise<RunResult> {
   const { databases, algorithm: given, ...controls } = options;
+  if (given && scenario.mode === "live") {
+    throw new InputError("live mode runs in several processes: name the algorithm by its file");
+  }
   const algorithm = given ?? (await loadAlgorithm(scenario.algorithm));
   const protocol = protocolOf(algorithm, scenario);
   let started = new Date();
@@ -39,9 +44,10 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
     }
   };
 
-  const outcome = await MODES[scenario.mode]({ ...controls, scenario, protocol, withDatabase });
+  const job: Job = { ...controls, scenario, protocol, withDatabase };
+  const { scenario: ran = scenario, ...outcome } = await MODES[scenario.mode](job);
   return runResultSchema.parse({
-    config: { ...settingsOf(scenario), options: optionsOf(scenario, protocol) },
+    config: { ...settingsOf(ran), options: optionsOf(scenario, protocol) },
     algorithm: { name: algorithm.name, guarantee: algorithm.guarantee },
     ...outcome,
     wallClock: { startedAt: started.toISOString(), seconds: (Date.now() - +started) / 1000 },

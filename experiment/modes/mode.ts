@@ -9,6 +9,8 @@ export interface RunControls {
   /** Hears what share of the run is done. */
   readonly onProgress?: (done: number) => void;
   readonly history?: HistorySink;
+  /** Opens the control routes of the bookstore at `origin.url`. Results never hold it. */
+  readonly token?: string | undefined;
 }
 
 export interface Job extends RunControls {
@@ -21,6 +23,10 @@ export interface Job extends RunControls {
 export interface Outcome {
   readonly metrics: Metrics;
   readonly warnings: readonly string[];
+  /** What really ran, where a server that the run did not start has settings of its own. */
+  readonly scenario?: Scenario;
+  /** How far the browsers' clock may have been from the origin's, if they did not share one. */
+  readonly skewMs?: number;
 }
 
 export type Mode = (job: Job) => Promise<Outcome>;

@@ -1,11 +1,11 @@
 import type { Protocol } from "../../cache/algorithm.ts";
-import { type CacheOptions, createCache } from "../../cache/cache.ts";
+import { type Cache, type CacheOptions, createCache } from "../../cache/cache.ts";
 import type { Handler } from "../../runtime/http.ts";
 import { across } from "../../runtime/link.ts";
 import type { Probe } from "../../runtime/probe.ts";
 import { refuseChannel, type Service } from "../../runtime/service.ts";
 import type { Scenario } from "../scenario.ts";
-import type { Infrastructure } from "./infrastructure.ts";
+import type { Boot, Infrastructure } from "./infrastructure.ts";
 
 /**
  * Every placement has the same path, so that only the caches differ:
@@ -25,28 +25,30 @@ export type Gateways = (browser: number) => Service;
 
 type Placed = Pick<CacheOptions, "name" | "capacityBytes" | "upstream" | "token">;
 
-function hostCache({ scenario, protocol, infrastructure, probe }: Wiring, placed: Placed): Service {
-  return infrastructure.host(placed.name, ({ id, clock }) => {
-    const cache = createCache({
-      ...placed,
-      boot: id,
-      clock,
-      probe,
-      protocol,
-      settings: scenario.cache,
-    });
+export function startCache(wiring: Wiring, placed: Placed, { id, clock }: Boot): Cache {
+  const { scenario, protocol, probe } = wiring;
+  return createCache({ ...placed, boot: id, clock, probe, protocol, settings: scenario.cache });
+}
+
+function hostCache(wiring: Wiring, placed: Placed): Service {
+  return wiring.infrastructure.host(placed.name, (boot) => {
+    const cache = startCache(wiring, placed, boot);
     const service = { handle: cache.handle, connect: refuseChannel };
     return { service, close: cache.close, crash: cache.crash };
   });
 }
 
+/** The proxy's place, at the near end of the wide link. */
+export function placeProxy({ scenario, infrastructure, token }: Wiring, origin: Service): Placed {
+  const upstream = across(infrastructure.link("proxy", scenario.network.wide), origin);
+  return { name: "proxy", capacityBytes: scenario.cache.proxySize, upstream, token };
+}
+
 /** The wide link, with the proxy at its near end if the placement has one. */
 export function wireGateways(wiring: Wiring, origin: Service): Gateways {
-  const { scenario, infrastructure, token } = wiring;
-  const upstream = across(infrastructure.link("proxy", scenario.network.wide), origin);
-  if (scenario.placement === "browser") return () => upstream;
-  const capacityBytes = scenario.cache.proxySize;
-  const proxy = hostCache(wiring, { name: "proxy", capacityBytes, upstream, token });
+  const placed = placeProxy(wiring, origin);
+  if (wiring.scenario.placement === "browser") return () => placed.upstream;
+  const proxy = hostCache(wiring, placed);
   return () => proxy;
 }
 

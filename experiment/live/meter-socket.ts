@@ -1,0 +1,44 @@
+import type { Clock } from "../../runtime/clock.ts";
+import type { Probe, TraceEvent } from "../../runtime/probe.ts";
+import type { HistorySink } from "../history.ts";
+import { Meter, type Reading, type Window } from "../meter.ts";
+
+/** The probe of a server, which starts before any run's window is known. A meter plugs into it. */
+export class MeterSocket implements Probe {
+  readonly trace?: (event: TraceEvent) => void;
+  readonly #clock: Clock;
+  readonly #levels = new Map<string, number>();
+  #meter: Meter | undefined;
+
+  constructor(clock: Clock, history?: HistorySink) {
+    this.#clock = clock;
+    this.trace = history && ((event) => history({ type: "event", atMs: clock.now(), event }));
+  }
+
+  /** Starts a new meter, which takes over the levels as they stand. */
+  measure(window: Window): void {
+    this.#meter = new Meter(this.#clock, window);
+    for (const [name, value] of this.#levels) this.#meter.level(name, value);
+  }
+
+  /** Takes the meter out, and reads it. */
+  read(): Reading {
+    const meter = this.#meter;
+    if (!meter) throw new Error("nothing is being measured");
+    this.#meter = undefined;
+    return meter.read();
+  }
+
+  count(name: string, amount?: number): void {
+    this.#meter?.count(name, amount);
+  }
+
+  sample(name: string, value: number): void {
+    this.#meter?.sample(name, value);
+  }
+
+  level(name: string, value: number): void {
+    this.#levels.set(name, value);
+    this.#meter?.level(name, value);
+  }
+}

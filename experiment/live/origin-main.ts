@@ -1,0 +1,51 @@
+import type { WriteBatch } from "../../runtime/history.ts";
+import { type ClockAnchor, LiveClock } from "../../runtime/live-clock.ts";
+import { loadAlgorithm, protocolOf } from "../algorithms.ts";
+import type { Reading, Window } from "../meter.ts";
+import type { Scenario } from "../scenario.ts";
+import { runChild } from "./child.ts";
+import { LOOPBACK } from "./connections.ts";
+import { MeterSocket } from "./meter-socket.ts";
+import { serveOrigin } from "./origin-server.ts";
+
+/** The program of a run's own origin. Import only its types. */
+
+export interface OriginSpec {
+  readonly scenario: Scenario;
+  readonly anchor: ClockAnchor;
+  readonly databaseUrl: string;
+  readonly token: string;
+  readonly secret: string;
+  /** The port of the origin that this one replaces, if it does. */
+  readonly formerPort?: number;
+  readonly keepsHistory: boolean;
+}
+
+export type OriginCommands = {
+  url(): string;
+  measure(window: Window): void;
+  read(): Reading;
+  readWrites(cursor: string | undefined): Promise<WriteBatch>;
+};
+
+runChild<OriginSpec, OriginCommands>(async (spec, parent) => {
+  const { scenario, formerPort } = spec;
+  const clock = new LiveClock(spec.anchor);
+  const probe = new MeterSocket(clock, spec.keepsHistory ? parent.record : undefined);
+  const server = await serveOrigin({
+    ...spec,
+    ...LOOPBACK,
+    port: formerPort ?? LOOPBACK.port,
+    restarted: formerPort !== undefined,
+    protocol: protocolOf(await loadAlgorithm(scenario.algorithm), scenario),
+    clock,
+    probe,
+    onError: parent.fail,
+  });
+  return {
+    url: () => server.url,
+    measure: (window) => probe.measure(window),
+    read: () => probe.read(),
+    readWrites: (cursor) => server.record.read(cursor),
+  };
+});

@@ -1,0 +1,67 @@
+import { RUN_EPOCH_MS } from "../../runtime/clock.ts";
+import { anchorAt, LiveClock } from "../../runtime/live-clock.ts";
+import type { Window } from "../meter.ts";
+import type { Job } from "../modes/mode.ts";
+import { newSecret } from "./boot.ts";
+import { connectForRun, pinger } from "./connections.ts";
+import type { OriginCommands, OriginSpec } from "./origin-main.ts";
+import { PartProcess } from "./process.ts";
+import type { Scope } from "./scope.ts";
+import type { LiveOrigin } from "./steps.ts";
+
+export interface OwnOrigin extends LiveOrigin {
+  readonly databaseUrl: string;
+  /** Kills its process, and starts another on the same port and data. Its counts start afresh. */
+  restart(): Promise<void>;
+}
+
+/** Starts the scenario's origin in a process of its own, on a fresh copy of the data. */
+export async function startOwnOrigin(job: Job, scope: Scope): Promise<OwnOrigin> {
+  const { scenario, protocol, history } = job;
+  const databaseUrl = await scope.borrow<string>(job.withDatabase);
+  const clock = new LiveClock(anchorAt(RUN_EPOCH_MS, scenario.timeScale));
+  scope.defer(() => clock.stop());
+  const spec: OriginSpec = {
+    scenario,
+    anchor: clock.anchor,
+    databaseUrl,
+    token: newSecret(),
+    secret: newSecret(),
+    keepsHistory: history !== undefined,
+  };
+  const start = (formerPort?: number): Promise<PartProcess<OriginCommands>> =>
+    PartProcess.start(scope, {
+      title: "the origin",
+      program: "origin-main",
+      spec: { ...spec, formerPort },
+      history,
+    });
+
+  let part = await start();
+  let window: Window | undefined;
+  const url = await part.call("url");
+  const client = connectForRun(url, scenario);
+  scope.defer(client.close);
+  return {
+    url,
+    service: client,
+    token: spec.token,
+    scenario,
+    protocol,
+    clock,
+    skewMs: 0,
+    databaseUrl,
+    measure: (given) => {
+      window = given;
+      return part.call("measure", window);
+    },
+    read: async () => [await part.call("read")],
+    ping: pinger(client),
+    readWrites: (cursor) => part.call("readWrites", cursor),
+    restart: async () => {
+      await part.kill();
+      part = await start(Number(new URL(url).port));
+      if (window) await part.call("measure", window);
+    },
+  };
+}

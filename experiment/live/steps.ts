@@ -1,0 +1,62 @@
+import type { Protocol } from "../../cache/algorithm.ts";
+import type { WriteBatch } from "../../runtime/history.ts";
+import type { LiveClock } from "../../runtime/live-clock.ts";
+import type { Service } from "../../runtime/service.ts";
+import type { DriveOptions } from "../drive.ts";
+import type { HistorySink } from "../history.ts";
+import type { Reading, Window } from "../meter.ts";
+import type { Unfinished } from "../metrics/measure.ts";
+import type { Job } from "../modes/mode.ts";
+import type { Scenario } from "../scenario.ts";
+import type { Gateways, Wiring } from "../wiring/caches.ts";
+import type { Scope } from "./scope.ts";
+
+/** Something outside the driver's process that takes part in a run. */
+export interface Remote {
+  /** Starts counting within `window`, which has yet to open. */
+  measure(window: Window): Promise<void>;
+  /** What it counted. Called once, after the window has closed. */
+  read(): Promise<Reading[]>;
+  /** A round trip over HTTP that takes no modelled time and that nothing counts. */
+  ping?(): Promise<void>;
+}
+
+export interface LiveOrigin extends Remote {
+  readonly url: string;
+  /** The way to it from the driver's process, with no modelled link. */
+  readonly service: Service;
+  readonly token: string;
+  /** What really runs. An origin that was started by someone else has settings of its own. */
+  readonly scenario: Scenario;
+  /** What this run's caches speak to it. */
+  readonly protocol: Protocol;
+  /** The origin's time, to within `skewMs`. */
+  readonly clock: LiveClock;
+  readonly skewMs: number;
+  readWrites(cursor: string | undefined): Promise<WriteBatch>;
+  /** Reasons to doubt the run. Asked after `read`. */
+  warnings?(): Promise<string[]>;
+}
+
+export interface LiveGateways extends Remote {
+  readonly gateways: Gateways;
+  /** Where each proxy listens. Without one, the origin is next. */
+  readonly urls: readonly string[];
+}
+
+/** What the later steps build on. */
+export interface Ground {
+  readonly scope: Scope;
+  readonly origin: LiveOrigin;
+  /** For parts in the driver's own process. */
+  readonly wiring: Wiring;
+  readonly history: HistorySink | undefined;
+}
+
+/** A live run, in steps that can each be replaced. A step leaves its cleanups with the scope. */
+export interface LiveSteps {
+  origin(job: Job, scope: Scope): Promise<LiveOrigin>;
+  gateways(ground: Ground): Promise<LiveGateways>;
+  /** Puts on the load until the window closes, and gives all that it saw to the recorder. */
+  drive(options: DriveOptions, ground: Ground, gateways: LiveGateways): Promise<Unfinished[]>;
+}

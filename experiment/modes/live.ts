@@ -1,0 +1,72 @@
+import { Random } from "../../runtime/random.ts";
+import { drive, windowOf } from "../drive.ts";
+import { newBootId } from "../live/boot.ts";
+import { MeterSocket } from "../live/meter-socket.ts";
+import { overheadWarnings, watchOverhead } from "../live/overhead.ts";
+import { startOwnGateways } from "../live/own-gateways.ts";
+import { startOwnOrigin } from "../live/own-origin.ts";
+import { Scope } from "../live/scope.ts";
+import type { Ground, LiveSteps } from "../live/steps.ts";
+import { Recorder } from "../recorder.ts";
+import type { Scenario } from "../scenario.ts";
+import { type Wiring, wireBrowser } from "../wiring/caches.ts";
+import { soundInfrastructure } from "../wiring/infrastructure.ts";
+import type { Job, Mode, Outcome } from "./mode.ts";
+
+/** Real time for every process to hear of the window before the load starts. */
+const NOTICE_MS = 200;
+
+/** The steps that the scenario calls for. */
+export function stepsOf(_scenario: Scenario): LiveSteps {
+  return { origin: startOwnOrigin, gateways: startOwnGateways, drive };
+}
+
+/** The wall clock and real HTTP, with the origin and the proxy in processes of their own. */
+export const live: Mode = (job) => runLive(job, stepsOf(job.scenario));
+
+export function runLive(job: Job, steps: LiveSteps): Promise<Outcome> {
+  const { history, onProgress } = job;
+  return Scope.run(job.signal, async (scope) => {
+    const origin = await steps.origin(job, scope);
+    const { scenario, protocol, clock, token, skewMs, readWrites } = origin;
+    const random = new Random(scenario.seed);
+    const probe = new MeterSocket(clock, history);
+    const infrastructure = soundInfrastructure(clock, random, newBootId());
+    const wiring: Wiring = { scenario, protocol, infrastructure, probe, token };
+    const ground: Ground = { scope, origin, wiring, history };
+    const gateways = await steps.gateways(ground);
+
+    const startMs = clock.now() + NOTICE_MS * scenario.timeScale;
+    const window = windowOf(scenario, startMs);
+    probe.measure(window);
+    await Promise.all([origin.measure(window), gateways.measure(window)]);
+    const overhead = watchOverhead(clock, window, { origin, gateways });
+    const recorder = new Recorder({ scenario, window, history, readWrites, skewMs });
+    await scope.guard(clock.sleepUntil(startMs));
+    const unfinished = await steps.drive(
+      {
+        scenario,
+        clock,
+        random,
+        window,
+        recorder,
+        handlerFor: (index) => wireBrowser(wiring, gateways.gateways, index),
+        origin: origin.service.handle,
+        signal: scope.signal,
+        onProgress,
+      },
+      ground,
+      gateways,
+    );
+
+    // Until the window has closed by the origin's clock too.
+    await scope.guard(clock.sleepUntil(window.toMs + skewMs));
+    const readings = await Promise.all([origin.read(), gateways.read()]);
+    const metrics = recorder.finish(unfinished, [...readings.flat(), probe.read()]);
+    const warnings = [
+      ...((await origin.warnings?.()) ?? []),
+      ...overheadWarnings(overhead(), scenario, metrics),
+    ];
+    return { metrics, warnings, scenario, ...(skewMs > 0 && { skewMs }) };
+  });
+}

@@ -1,5 +1,8 @@
 import { z } from "zod";
+import { SettingError } from "../../runtime/shape.ts";
 import { decimal, durationBetween, fraction, rate } from "../../runtime/units.ts";
+
+export const MAX_FAULTS = 10_000;
 
 const common = {
   at: durationBetween("0s", "30d")
@@ -28,7 +31,8 @@ const share = (fallback: number): z.ZodDefault<ReturnType<typeof fraction>> =>
 
 const by = durationBetween("1ms", "1h").default("2s");
 
-const fault = z.discriminatedUnion("kind", [
+/** One fault, as a schedule lists it. */
+export const faultSchema = z.discriminatedUnion("kind", [
   z.strictObject({ kind: z.literal("loss"), ...onLink, share: share(0.2) }),
   z.strictObject({
     kind: z.literal("delay"),
@@ -66,16 +70,16 @@ const fault = z.discriminatedUnion("kind", [
   }),
 ]);
 
-export type Fault = z.output<typeof fault>;
+export type Fault = z.output<typeof faultSchema>;
 export type LinkFault = Extract<Fault, { direction: unknown }>;
 
-export const FAULT_KINDS: readonly Fault["kind"][] = fault.options.map(
+export const FAULT_KINDS: readonly Fault["kind"][] = faultSchema.options.map(
   ({ shape }) => shape.kind.value,
 );
 
 /** A scenario's `faults` section. */
 export const faultSettings = z.strictObject({
-  schedule: z.array(fault).max(10_000).default([]).describe("Faults at set times."),
+  schedule: z.array(faultSchema).max(MAX_FAULTS).default([]).describe("Faults at set times."),
   rate: rate.default("0/s").describe("How often further faults start, drawn from the seed."),
   kinds: z
     .array(z.enum(FAULT_KINDS))
@@ -95,5 +99,7 @@ export type FaultSettings = z.output<typeof faultSettings>;
 export const hasFaults = ({ schedule, rate: perSecond }: FaultSettings): boolean =>
   schedule.length > 0 || perSecond > 0;
 
-/** A fault as a scenario file would hold it, and back. */
-export const faultCodec: typeof fault = fault;
+export function refuseLiveFaults(scenario: { mode: string; faults: FaultSettings }): void {
+  if (scenario.mode === "sim" || !hasFaults(scenario.faults)) return;
+  throw new SettingError(["faults"], "only sim mode can inject faults: use --mode sim");
+}

@@ -1,16 +1,20 @@
 import type { Database } from "../../db/database.ts";
 import { openSimDatabase } from "../../db/sim-database.ts";
 import { WriteRecord } from "../../db/write-record.ts";
+import type { Handler } from "../../runtime/http.ts";
 import { Random } from "../../runtime/random.ts";
 import { SimClock } from "../../runtime/sim-clock.ts";
 import { drive, windowOf } from "../drive.ts";
+import { FaultyInfrastructure } from "../faults/infrastructure.ts";
+import { startMortalOrigin } from "../faults/mortal-origin.ts";
+import { hasFaults } from "../faults/settings.ts";
+import { ORIGIN } from "../faults/targets.ts";
 import { Meter, type Window } from "../meter.ts";
-import type { Metrics } from "../metrics/index.ts";
 import { Recorder } from "../recorder.ts";
 import { type Wiring, wireBrowser, wireGateways } from "../wiring/caches.ts";
 import { soundInfrastructure } from "../wiring/infrastructure.ts";
 import { startOrigin } from "../wiring/origin.ts";
-import type { Job, Mode } from "./mode.ts";
+import type { Job, Mode, Outcome } from "./mode.ts";
 
 /** Nothing outside the process can reach a simulated origin, so its secrets may be fixed. */
 const SECRET = "simulated";
@@ -35,8 +39,7 @@ export const sim: Mode = (job) =>
       queryTimeMs,
     });
     try {
-      const metrics = await clock.run(() => simulate(job, { clock, window, meter, database }));
-      return { metrics, warnings: [] };
+      return await clock.run(() => simulate(job, { clock, window, meter, database }));
     } finally {
       await database.close();
     }
@@ -49,20 +52,36 @@ interface World {
   readonly database: Database;
 }
 
-async function simulate(job: Job, { clock, window, meter, database }: World): Promise<Metrics> {
+async function simulate(job: Job, { clock, window, meter, database }: World): Promise<Outcome> {
   const { scenario, protocol, history } = job;
   const random = new Random(scenario.seed);
   const record = new WriteRecord(database, clock);
   const bug = new AbortController();
-  const infrastructure = soundInfrastructure(clock, random, "1");
+  const sound = soundInfrastructure(clock, random, "1");
+  const faulty = hasFaults(scenario.faults)
+    ? new FaultyInfrastructure({
+        scenario,
+        sound,
+        clock,
+        random: random.fork("faults"),
+        probe: meter,
+      })
+    : undefined;
+  const infrastructure = faulty ?? sound;
   const wiring: Wiring = { scenario, protocol, infrastructure, probe: meter, token: SECRET };
 
   const onError = (error: unknown): void => bug.abort(error);
   const parts = { scenario, protocol, probe: meter, token: SECRET, secret: SECRET };
-  const origin = infrastructure.host("origin", (boot) =>
-    startOrigin({ ...parts, random, database, record, onError }, boot),
+  const start = faulty ? startMortalOrigin : startOrigin;
+  const origin = infrastructure.host(ORIGIN, (boot) =>
+    start({ ...parts, random, database, record, onError }, boot),
   );
   const gateways = wireGateways(wiring, origin);
+  const browsers = Array.from({ length: scenario.browsers }, (_, index) =>
+    wireBrowser(wiring, gateways, index),
+  );
+  const faults = faulty?.arm(window);
+
   const recorder = new Recorder({ scenario, window, history, readWrites: (at) => record.read(at) });
   const unfinished = await drive({
     scenario,
@@ -70,10 +89,11 @@ async function simulate(job: Job, { clock, window, meter, database }: World): Pr
     random,
     window,
     recorder,
-    handlerFor: (index) => wireBrowser(wiring, gateways, index),
+    handlerFor: (index) => browsers[index] as Handler,
     origin: origin.handle,
     signal: AbortSignal.any([bug.signal, ...(job.signal ? [job.signal] : [])]),
     onProgress: job.onProgress,
   });
-  return recorder.finish(unfinished, [meter.read()]);
+  const metrics = recorder.finish(unfinished, [meter.read()], faults);
+  return { metrics, warnings: [...(faulty?.warnings ?? [])] };
 }

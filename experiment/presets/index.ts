@@ -1,7 +1,8 @@
 import { cao2002 } from "./cao-2002.ts";
+import { partition } from "./partition.ts";
 import type { Preset } from "./preset.ts";
 import { shop } from "./shop.ts";
 import { tpcw } from "./tpcw.ts";
 
 /** The first is the default. */
-export const PRESETS: readonly Preset[] = [shop, tpcw, cao2002];
+export const PRESETS: readonly Preset[] = [shop, tpcw, cao2002, partition];

@@ -1,0 +1,85 @@
+import { type Clock, LocalClock } from "../../runtime/clock.ts";
+import { NetworkError } from "../../runtime/errors.ts";
+import type { Handler } from "../../runtime/http.ts";
+import { refuseChannel, type Service } from "../../runtime/service.ts";
+import type { Boot, Running } from "../wiring/infrastructure.ts";
+import { DriftingClock } from "./drifting-clock.ts";
+
+/** One start of the part on a machine. */
+interface Life {
+  readonly clock: LocalClock;
+  readonly part: Running;
+  /** Fails each request that it has in hand. */
+  readonly resets: Set<(error: NetworkError) => void>;
+}
+
+/**
+ * A machine that can crash and start again. Requests in hand fail with it, and new ones are
+ * refused while it is down. Its channels fall silent, and close only when they are next used.
+ */
+export class Machine implements Service {
+  readonly clock: DriftingClock;
+  readonly #name: string;
+  readonly #start: (boot: Boot) => Running;
+  #life: Life | undefined;
+  #boots = 0;
+  #outages = 0;
+
+  constructor(name: string, clock: Clock, start: (boot: Boot) => Running) {
+    this.clock = new DriftingClock(clock);
+    this.#name = name;
+    this.#start = start;
+    this.#boot();
+  }
+
+  readonly handle: Handler = (request) =>
+    new Promise((resolve, reject) => {
+      const life = this.#life;
+      if (!life) throw new NetworkError(`${this.#name} is down`);
+      life.resets.add(reject);
+      life.part.service
+        .handle(request)
+        .then(resolve, reject)
+        .finally(() => life.resets.delete(reject));
+    });
+
+  readonly connect: Service["connect"] = (headers, inbound) => {
+    const life = this.#life;
+    if (!life) return refuseChannel(headers, inbound);
+    const alive = (): boolean => this.#life === life;
+    const outbound = life.part.service.connect(headers, {
+      send: (message) => alive() && inbound.send(message),
+      close: () => alive() && inbound.close(),
+    });
+    return {
+      send: (message) => (alive() ? outbound.send(message) : inbound.close()),
+      close: () => alive() && outbound.close(),
+    };
+  };
+
+  /** Outages may overlap. It starts again when each has been followed by `recover`. */
+  crash(): void {
+    this.#outages += 1;
+    const life = this.#life;
+    if (!life) return;
+    this.#life = undefined;
+    life.clock.stop();
+    life.part.crash();
+    for (const reset of life.resets) reset(new NetworkError(`${this.#name} crashed`));
+  }
+
+  recover(): void {
+    if (--this.#outages === 0) this.#boot();
+  }
+
+  close(): void {
+    this.#life?.part.close();
+  }
+
+  #boot(): void {
+    const clock = new LocalClock(this.clock);
+    const id = String(++this.#boots);
+    const part = this.#start({ id, restarted: this.#boots > 1, clock });
+    this.#life = { clock, part, resets: new Set() };
+  }
+}

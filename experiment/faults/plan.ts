@@ -1,0 +1,77 @@
+import { InputError } from "../../runtime/errors.ts";
+import type { Random } from "../../runtime/random.ts";
+import type { Scenario } from "../scenario.ts";
+import { type Fault, MAX_FAULTS } from "./settings.ts";
+import { candidatesFor, ORIGIN, type Targets, targetsOf } from "./targets.ts";
+
+export type Planned = Fault & { readonly target: string };
+
+/** Every fault of a run, scheduled or drawn, in order of their start. */
+export function planFaults(scenario: Scenario, targets: Targets, random: Random): Planned[] {
+  const scheduled = scenario.faults.schedule.flatMap((fault, at) =>
+    targetsOf(fault, targets, `faults.schedule.${at}`).map((target) => ({ ...fault, target })),
+  );
+  return [...scheduled, ...drawFaults(scenario, targets, random)].sort((a, b) => a.at - b.at);
+}
+
+/** The speeds of a cache's clock and of the origin's that together use up the drift margin. */
+export function tolerableSpeeds(driftMargin: number): { cache: number; origin: number } {
+  const slow = Math.sqrt(1 - driftMargin);
+  return { cache: Math.ceil(slow * 1e4) / 1e4, origin: Math.floor(1e4 / slow) / 1e4 };
+}
+
+/** Drawn times are whole steps, so that they read well and can be written in a schedule. */
+const STEP_MS = 10;
+const inSteps = (ms: number): number => Math.max(1, Math.round(ms / STEP_MS)) * STEP_MS;
+
+function drawFaults(scenario: Scenario, targets: Targets, random: Random): Planned[] {
+  const { rate, kinds, length, until = Infinity } = scenario.faults;
+  const endMs = Math.min(until, scenario.duration);
+  if (rate === 0) return [];
+  if ((rate * endMs) / 1000 > MAX_FAULTS) {
+    const limit = MAX_FAULTS.toLocaleString("en");
+    throw new InputError(`faults.rate: this would draw more than ${limit} faults`);
+  }
+  const drawn: Planned[] = [];
+  for (let atMs = random.exponential(1000 / rate); inSteps(atMs) < endMs; ) {
+    const stream = random.fork(drawn.length);
+    const kind = stream.pick(kinds);
+    const at = inSteps(atMs);
+    const span = { at, for: Math.min(inSteps(stream.exponential(length)), endMs - at) };
+    const target = drawTarget(kind, targets, stream);
+    drawn.push(drawFault(kind, { ...span, target }, scenario, stream));
+    atMs += random.exponential(1000 / rate);
+  }
+  return drawn;
+}
+
+/** Picks a family first, such as the browsers, so that a hundred of them do not hide one proxy. */
+function drawTarget(kind: Fault["kind"], targets: Targets, random: Random): string {
+  const familyOf = (name: string): string => name.replace(/\d+/g, "");
+  const candidates = candidatesFor(kind, targets);
+  if (candidates.length === 0) throw new InputError(`faults.kinds: a ${kind} has no target here`);
+  const family = random.pick([...new Set(candidates.map(familyOf))]);
+  return random.pick(candidates.filter((name) => familyOf(name) === family));
+}
+
+function drawFault(
+  kind: Fault["kind"],
+  common: { at: number; for: number; target: string },
+  { faults, cache }: Scenario,
+  random: Random,
+): Planned {
+  if (kind === "crash" || kind === "restart") {
+    // A quick return is the dangerous one: what the machine had promised still runs.
+    return { kind, ...common, for: Math.min(common.for, inSteps(common.for * random.next() ** 2)) };
+  }
+  if (kind === "drift") {
+    const speeds = tolerableSpeeds(cache.driftMargin);
+    return { kind, ...common, speed: common.target === ORIGIN ? speeds.origin : speeds.cache };
+  }
+  const onLink = { ...common, direction: random.pick(["both", "both", "up", "down"] as const) };
+  if (kind === "partition") return { kind, ...onLink };
+  const share = random.int(2, 10) / 10;
+  if (kind === "loss") return { kind, ...onLink, share: share / 2 };
+  const by = inSteps(Math.min(random.between(0, faults.length / 2), 3_600_000));
+  return { kind, ...onLink, share, by };
+}

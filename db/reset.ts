@@ -32,7 +32,9 @@ export async function captureContents(client: pg.ClientBase): Promise<Contents> 
       statements.push(`SELECT setval(${pg.escapeLiteral(name)}, ${last_value}, ${is_called})`);
       continue;
     }
-    const { rows } = await client.query(`SELECT array_agg(t.*)::text AS contents FROM ${name} t`);
+    const { rows } = await client.query(
+      `SELECT array_agg(t.* ORDER BY t.*::text)::text AS contents FROM ${name} t`,
+    );
     const contents = pg.escapeLiteral(rows[0].contents ?? "{}");
     if (triggers) statements.push(`ALTER TABLE ${name} DISABLE TRIGGER USER`);
     statements.push(

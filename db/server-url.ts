@@ -5,7 +5,8 @@ import { connect } from "./connect.ts";
 /** Handles the address of a user's server. No message here may contain its password. */
 
 const OLDEST_VERSION = 14;
-const URL_PARTS = /^(postgres(?:ql)?:\/\/[^/?#]*)(?:\/[^?#@]*)?(\?[^#]*)?$/i;
+/** An @ in the path or in a parameter's name is the end of a password that was not encoded. */
+const URL_PARTS = /^(postgres(?:ql)?:\/\/[^/?#]*)(?:\/[^?#@]*)?(\?(?![^=]*@)[^#]*)?$/i;
 
 /** The same server and login, with another database. */
 export function urlOfDatabase(serverUrl: string, name: string): string {

@@ -2,6 +2,7 @@ import { type ChildProcess, execFile, spawn } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { promisify } from "node:util";
+import { messageOf } from "../../runtime/errors.ts";
 import { buildOnce, IS_ROOT } from "./folders.ts";
 
 /** Where a server's programs and files are, and how to reach it. */
@@ -66,7 +67,11 @@ export function createCluster({ programs, data }: Cluster): Promise<void> {
       path.join(programs, "initdb"),
       [`--username=${SUPERUSER}`, "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"],
       launchIn(draft, NOBODY),
-    );
+    ).catch((error: unknown) => {
+      throw new Error(
+        `the embedded Postgres cannot run here, so pass --database-url. ${messageOf(error)}`,
+      );
+    });
     if (!IS_ROOT) return;
     for (const name of ["", ...fs.readdirSync(draft, { recursive: true, encoding: "utf8" })]) {
       fs.lchownSync(path.join(draft, name), SERVER_ID, SERVER_ID);

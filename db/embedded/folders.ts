@@ -10,10 +10,12 @@ export const IS_ROOT: boolean = process.getuid?.() === 0;
 const MAX_SOCKET_FOLDER_BYTES = 85;
 
 export function cacheFolder(): string {
-  const { STALEBENCH_CACHE_DIR, XDG_CACHE_HOME } = process.env;
+  const { STALEBENCH_CACHE_DIR, XDG_CACHE_HOME, SUDO_USER } = process.env;
   if (STALEBENCH_CACHE_DIR) return path.resolve(STALEBENCH_CACHE_DIR);
   const usual = process.platform === "darwin" ? "Library/Caches" : ".cache";
-  return path.resolve(XDG_CACHE_HOME || path.join(os.homedir(), usual), "stalebench");
+  // sudo may keep HOME, where a folder of root's would shut its owner out of later runs.
+  const home = IS_ROOT && SUDO_USER ? os.userInfo().homedir : os.homedir();
+  return path.resolve(XDG_CACHE_HOME || path.join(home, usual), "stalebench");
 }
 
 /** Makes a folder that only this user can change, and refuses one that somebody else has made. */

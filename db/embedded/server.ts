@@ -26,7 +26,6 @@ export async function joinEmbeddedServer(
 ): Promise<EmbeddedServer> {
   const source = findPrograms();
   const major = Number.parseInt(source.version, 10);
-  // Each user has a folder, so that a run under sudo spoils nothing for the next one without it.
   const home = ownFolder(
     path.join(cacheFolder(), `postgres-${major}-${process.getuid?.()}`),
     0o700,

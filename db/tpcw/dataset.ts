@@ -11,7 +11,7 @@ import { INDEXES_SQL, TABLES_SQL } from "./schema.ts";
 import { SEARCH_SCHEMA_SQL } from "./search.ts";
 
 /** Raise this when the rows of a seed change. Changes to the SQL are noticed without it. */
-const POPULATION_VERSION = 1;
+const POPULATION_VERSION = 2;
 
 const LIMITS = { items: [20, 10_000_000], customers: [20, 1_000_000_000] } as const;
 

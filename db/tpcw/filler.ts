@@ -13,6 +13,8 @@ const WORDS = `
   .trim()
   .split(/\s+/);
 
+const LONGEST_WORD = Math.max(...WORDS.map((word) => word.length));
+
 /** Random text, cut from pools that are made once: drawing every letter would slow the load. */
 export class Filler {
   readonly #random: Random;
@@ -41,12 +43,11 @@ export class Filler {
     return this.#cut(this.#digits, min, max);
   }
 
-  /** Starts at a word and ends in a full stop, so that no page has white space to lose. */
+  /** Whole words. `max` must exceed `min` by the length of the longest one. */
   prose(min: number, max: number): string {
-    const length = this.#random.int(min, max) - 1;
     const start = this.#prose.indexOf(" ", this.#random.int(0, POOL_LENGTH)) + 1;
-    const end = start + length - (this.#prose[start + length - 1] === " " ? 1 : 0);
-    return `${this.#prose.slice(start, end)}.`.padEnd(length + 1, ".");
+    const limit = start + this.#random.int(min + LONGEST_WORD, max);
+    return this.#prose.slice(start, this.#prose.lastIndexOf(" ", limit));
   }
 
   titleWord(): string {

@@ -1,0 +1,117 @@
+import { describe, expect, test } from "vitest";
+import { z } from "zod";
+import type { Algorithm, OriginContext } from "../../cache/algorithm.ts";
+import { ALGORITHMS } from "../../cache/consistency/index.ts";
+import { lease } from "../../cache/consistency/lease.ts";
+import { revocableLease } from "../../cache/consistency/revocable-lease.ts";
+import { ttl } from "../../cache/consistency/ttl.ts";
+import { configure } from "../../cache/protocol.ts";
+import { PLACEMENTS, type Placement, weather } from "./storm.ts";
+import { MINUTE, type Node, simulate, tagsUpTo, type World } from "./world.ts";
+
+const SEEDS = Number(process.env.STORM_SEEDS ?? 8);
+
+async function storms(algorithm: Algorithm, placement: Placement, seeds = SEEDS) {
+  const outcomes = [];
+  for (let seed = 0; seed < seeds; seed++) outcomes.push(await weather(algorithm, placement, seed));
+  return {
+    stale: outcomes.flatMap(({ stale }) => stale),
+    hits: outcomes.reduce((sum, { hitsInStorm }) => sum + hitsInStorm, 0),
+  };
+}
+
+test("no two algorithms share a name", () => {
+  expect(new Set(ALGORITHMS.map(({ name }) => name)).size).toBe(ALGORITHMS.length);
+});
+
+describe.each(ALGORITHMS.map((each) => [each.name, each] as const))("%s", (name, algorithm) => {
+  test("has a summary, and options that are described, strict and reversible", () => {
+    expect(algorithm.summary).toMatch(/\.$/);
+    if (!algorithm.options) return;
+    const { options } = configure(algorithm);
+    expect(algorithm.options.parse(z.encode(algorithm.options, options))).toEqual(options);
+    expect(() => configure(algorithm, { misspelt: 1 })).toThrow();
+    for (const option of Object.values((algorithm.options as z.ZodObject).shape)) {
+      expect(option.description).toMatch(/\.$/);
+    }
+  });
+
+  describe.each(PLACEMENTS)("%s", (placement) => {
+    const placed = (story: (world: World, front: Node) => Promise<void>) => () =>
+      simulate(algorithm, {}, (world, proxy) =>
+        story(world, placement === "proxy" ? proxy : world.add("browser", { behind: proxy })),
+      );
+
+    test(
+      "fetches the body of an unchanged page or image once",
+      placed(async (world, front) => {
+        for (const url of ["/a", "/image", "/a", "/image"]) {
+          expect((await front.get(url)).body.toString()).toBe(`{"${url.slice(1)}":0}`);
+        }
+        const whole = world.requests.filter(({ headers }) => !headers["if-none-match"]);
+        expect(whole).toHaveLength(name === "none" ? 4 : 2);
+      }),
+    );
+
+    test(
+      "never shares a personal page",
+      placed(async (_world, front) => {
+        const users = ["ann", "bob", "cat"];
+        const visit = async (cookie: string) =>
+          JSON.parse((await front.get("/mine", { cookie })).body.toString());
+        expect(await Promise.all(users.map(visit))).toEqual(users);
+        expect(await visit("dan")).toBe("dan");
+      }),
+    );
+
+    test(
+      "shows a write: at once if strong, and in time if weak",
+      placed(async (world, front) => {
+        await front.read("a");
+        await world.write("a");
+        if (algorithm.guarantee === "weak") await world.sleep(5 * MINUTE);
+        expect(await front.read("a")).toBe(name === "infinite" ? 0 : 1);
+      }),
+    );
+
+    if (algorithm.guarantee === "strong") {
+      test("serves nothing stale through faults, and makes progress after them", async () => {
+        const { stale, hits } = await storms(algorithm, placement);
+        expect(stale).toEqual([]);
+        // Having no stale hit would prove little if there were no hits.
+        if (name !== "none" && name !== "poll") expect(hits).toBeGreaterThan(5 * SEEDS);
+      });
+    }
+  });
+
+  test("survives faults, and does the same twice from one seed", async () => {
+    expect(await weather(algorithm, "chained", 1)).toEqual(await weather(algorithm, "chained", 1));
+  });
+
+  test("stays within its capacity", () =>
+    simulate(algorithm, {}, async (world) => {
+      const small = world.add("small", { capacityBytes: 5000 });
+      for (const tag of tagsUpTo(20)) await small.read(tag);
+      expect(small.cache.store.bytes <= 5000).toBe(name !== "infinite");
+    }));
+});
+
+describe("the faults expose", () => {
+  const forgetful = (algorithm: Algorithm): Algorithm => ({
+    ...algorithm,
+    origin: (context: OriginContext) => algorithm.origin?.({ ...context, restarted: false }) ?? {},
+  });
+  const fromReceipt: Algorithm = {
+    ...lease,
+    cache: ({ leaseHolds }) => ({
+      mayServe: ({ grant, receivedAtMs }) => !!grant && leaseHolds(receivedAtMs, 20_000),
+    }),
+  };
+  test.each([
+    ["a weak algorithm", ttl],
+    ["grants forgotten on restart", forgetful(revocableLease)],
+    ["a lease counted from receipt", fromReceipt],
+  ])("%s", async (_bug, algorithm) => {
+    expect((await storms(algorithm, "chained", 8)).stale).not.toEqual([]);
+  });
+});

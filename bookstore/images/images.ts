@@ -3,7 +3,7 @@ import { hashText } from "../../runtime/random.ts";
 import { assetResponse } from "../../site/responses.ts";
 import type { BookstoreSettings } from "../settings.ts";
 import { DESIGNS, drawCover } from "./cover-art.ts";
-import { encodePng } from "./png.ts";
+import { encodePng, type PngMaker } from "./png.ts";
 import { isSign, signFile } from "./signs.ts";
 
 const SIGN_PATH = /^\/images\/([a-z-]+)\.png$/;
@@ -25,6 +25,16 @@ const COVER_BYTES: readonly number[] = [
 /** Every hundred items in a row hold the exact mix. 37 is prime to 100, and scatters the sizes. */
 const tpcwCoverBytes = (item: number): number => COVER_BYTES[(item * 37) % 100] as number;
 
+/** Drawing is the costly part, so all of a process's bookstores share it. Two for each design. */
+const drawings = new Map<string, PngMaker>();
+
+function drawing(design: number, width: number): PngMaker {
+  const key = `${design}/${width}`;
+  const maker = drawings.get(key) ?? encodePng(drawCover(design, width));
+  drawings.set(key, maker);
+  return maker;
+}
+
 /** Whether `path` is the cover, or the thumbnail, of one of the first `items` books. */
 export function isArtPath(path: string, kind: "covers" | "thumbnails", items: number): boolean {
   const [, found, item] = ART_PATH.exec(path) ?? [];
@@ -45,7 +55,7 @@ export function createImages(
   };
   const art = (item: string, width: number, bytes: number): Response => {
     const design = hashText(item) % DESIGNS;
-    return file(`${design}/${width}/${bytes}`, () => encodePng(drawCover(design, width), bytes));
+    return file(`${design}/${width}/${bytes}`, () => drawing(design, width)(bytes));
   };
 
   return (path) => {

@@ -64,8 +64,10 @@ function filler(bytes: number): Uint8Array {
   return new Uint8Array(noise.buffer, 0, bytes);
 }
 
-/** A PNG file of exactly `bytes`. A private chunk, which decoders skip, makes up the size. */
-export function encodePng(picture: Picture, bytes: number): Buffer {
+/** Gives a picture's PNG file at any exact size. A private chunk, which decoders skip, pads it. */
+export type PngMaker = (bytes: number) => Buffer;
+
+export function encodePng(picture: Picture): PngMaker {
   const start = Buffer.concat([
     SIGNATURE,
     chunk("IHDR", header(picture)),
@@ -73,7 +75,9 @@ export function encodePng(picture: Picture, bytes: number): Buffer {
     chunk("IDAT", deflateSync(scanlines(picture))),
   ]);
   const end = chunk("IEND", new Uint8Array());
-  const spare = bytes - start.length - CHUNK_FRAME_BYTES - end.length;
-  if (spare < 0) throw new RangeError(`the picture needs ${bytes - spare} bytes, not ${bytes}`);
-  return Buffer.concat([start, chunk("fiLl", filler(spare)), end]);
+  return (bytes) => {
+    const spare = bytes - start.length - CHUNK_FRAME_BYTES - end.length;
+    if (spare < 0) throw new RangeError(`the picture needs ${bytes - spare} bytes, not ${bytes}`);
+    return Buffer.concat([start, chunk("fiLl", filler(spare)), end]);
+  };
 }

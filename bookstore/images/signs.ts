@@ -38,7 +38,7 @@ function pictureOf(name: SignName): Picture {
 
 export const isSign = (name: string): name is SignName => Object.hasOwn(SIGNS, name);
 
-export const signFile = (name: SignName): Buffer => encodePng(pictureOf(name), SIGNS[name][2]);
+export const signFile = (name: SignName): Buffer => encodePng(pictureOf(name))(SIGNS[name][2]);
 
 export function sign(name: SignName): Html {
   const { width, height } = pictureOf(name);

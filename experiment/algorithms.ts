@@ -1,16 +1,57 @@
-import { ZodError } from "zod";
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import path from "node:path";
 import type { Algorithm, Protocol } from "../cache/algorithm.ts";
 import { ALGORITHMS } from "../cache/consistency/index.ts";
 import { configure } from "../cache/protocol.ts";
 import { InputError } from "../runtime/errors.ts";
-import { describeIssues } from "./resolve.ts";
+import { conform, parseSettings, SettingError, type Shape, shapeOf } from "../runtime/shape.ts";
+import { named, spelled } from "../runtime/spelling.ts";
 import type { Scenario } from "./scenario.ts";
 
-export async function loadAlgorithm(name: string): Promise<Algorithm> {
-  const builtIn = ALGORITHMS.find((algorithm) => algorithm.name === name);
-  if (builtIn) return builtIn;
-  const names = ALGORITHMS.map((algorithm) => algorithm.name).join(", ");
-  throw new InputError(`there is no algorithm named "${name}". There are: ${names}`);
+export interface Loaded {
+  readonly algorithm: Algorithm;
+  /** What finds it again from the working folder: a built-in's name, a path or a package. */
+  readonly specifier: string;
+  /** A plug-in's. It changes when the code does. */
+  readonly digest?: string;
+}
+
+const BUILT_IN: readonly string[] = ALGORITHMS.map(({ name }) => name);
+
+/** @param folder where a relative path starts. */
+export async function findAlgorithm(given: string, folder: string = "."): Promise<Loaded> {
+  const specifier = spelled(given, BUILT_IN) ? undefined : plugInSpecifier(given, folder);
+  if (specifier === undefined) {
+    const algorithm = named(ALGORITHMS, given, "algorithm");
+    return { algorithm, specifier: algorithm.name };
+  }
+  const { loadPlugIn } = await import("./plug-ins/load.ts");
+  const plugIn = await loadPlugIn(specifier);
+  const { name } = plugIn.algorithm;
+  if (spelled(name, BUILT_IN)) {
+    throw new InputError(`the plug-in ${given} needs a name of its own: "${name}" is built in`);
+  }
+  return { ...plugIn, specifier };
+}
+
+export async function loadAlgorithm(given: string): Promise<Algorithm> {
+  return (await findAlgorithm(given)).algorithm;
+}
+
+function plugInSpecifier(given: string, folder: string): string | undefined {
+  if (!/^\.|\.[cm]?[jt]s$/.test(given) && !path.isAbsolute(given)) {
+    const folders = createRequire(path.resolve("package.json")).resolve.paths(given) ?? [];
+    const [first = ""] = given.split("/");
+    return first && folders.some((each) => existsSync(path.join(each, first))) ? given : undefined;
+  }
+  const file = path.isAbsolute(given) ? given : path.relative(".", path.resolve(folder, given));
+  if (!existsSync(file)) throw new InputError(`the plug-in ${given} is not there: no such file`);
+  return path.isAbsolute(file) || file.startsWith("../") ? file : `./${file}`;
+}
+
+export function optionsShapeOf({ options }: Algorithm): Shape {
+  return options ? shapeOf(options) : { type: "object", properties: {} };
 }
 
 /** The scenario's algorithm with its options, new for each run. */
@@ -20,16 +61,12 @@ export function protocolOf(
 ): Protocol {
   const { name } = algorithm;
   if (algorithm.shared && mode !== "sim") {
-    throw new InputError(`${name} assumes a network with no delay, so it runs in sim mode only`);
+    const problem = `${name} assumes a network with no delay, so it runs in sim mode only`;
+    throw new SettingError(["algorithm"], problem);
   }
-  const given = Object.hasOwn(options, name) ? options[name] : {};
-  if (!algorithm.options && Object.keys(given ?? {}).length > 0) {
-    throw new InputError(`options.${name}: this algorithm has no options`);
-  }
-  try {
-    return configure(algorithm, given);
-  } catch (error) {
-    if (error instanceof ZodError) throw new InputError(describeIssues(error, ["options", name]));
-    throw error;
-  }
+  const at = ["options", name];
+  const written = Object.hasOwn(options, name) ? options[name] : {};
+  const given = conform(written, optionsShapeOf(algorithm), at);
+  if (algorithm.options) parseSettings(algorithm.options, given, at);
+  return configure(algorithm, given);
 }

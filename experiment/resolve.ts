@@ -1,11 +1,8 @@
 import { z } from "zod";
-import { InputError } from "../runtime/errors.ts";
+import { conform, isSection, parseSettings, shapeOf } from "../runtime/shape.ts";
 import { PRESETS } from "./presets/index.ts";
 import type { Settings } from "./presets/preset.ts";
 import { type Scenario, scenarioSchema } from "./scenario.ts";
-
-const isSection = (value: unknown): value is Settings =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** Sections merge key by key. Any other value replaces the one beneath it. */
 export function overlay(base: Settings, over: Settings): Settings {
@@ -16,18 +13,11 @@ export function overlay(base: Settings, over: Settings): Settings {
   return { ...base, ...Object.fromEntries(merged.filter(([, value]) => value !== undefined)) };
 }
 
-export function describeIssues(error: z.ZodError, prefix: readonly string[] = []): string {
-  return error.issues
-    .map(({ path, message }) => `${[...prefix, ...path].join(".")}: ${message}`)
-    .join("\n");
-}
-
-/** One run's scenario: `settings` over their preset over the defaults. */
+/** One run's scenario: `settings` over their preset over the defaults. Throws a SettingError. */
 export function resolveScenario(settings: Settings = {}): Scenario {
-  const preset = PRESETS.find(({ name }) => name === (settings.preset ?? "shop"));
-  const parsed = scenarioSchema.safeParse(overlay(preset?.settings ?? {}, settings));
-  if (!parsed.success) throw new InputError(describeIssues(parsed.error));
-  return parsed.data;
+  const given = conform(settings, shapeOf(scenarioSchema)) as Settings;
+  const preset = PRESETS.find(({ name }) => name === given.preset) ?? PRESETS[0];
+  return parseSettings(scenarioSchema, overlay(preset?.settings ?? {}, given));
 }
 
 /** The scenario as a user would write it, with units. Resolving that gives the scenario again. */

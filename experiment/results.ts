@@ -5,6 +5,10 @@ export const RESULTS_FORMAT = 1;
 
 /** One run. Readers keep keys that they do not know. */
 export const runResultSchema = z.looseObject({
+  /** A digest of the settings and the code, by which an interrupted study knows its runs. */
+  id: z.string().optional(),
+  /** Of stalebench. */
+  version: z.string().optional(),
   /** The whole resolved scenario, as a scenario file would hold it. */
   config: z.looseObject({
     algorithm: z.string(),

@@ -2,10 +2,12 @@ import { z } from "zod";
 import type { Algorithm, Protocol } from "../cache/algorithm.ts";
 import type { Dataset } from "../db/dataset.ts";
 import { InputError } from "../runtime/errors.ts";
+import { VERSION } from "../runtime/version.ts";
 import { loadAlgorithm, protocolOf } from "./algorithms.ts";
 import { live } from "./modes/live.ts";
 import type { Job, Mode, RunControls } from "./modes/mode.ts";
 import { sim } from "./modes/sim.ts";
+import type { Settings } from "./presets/preset.ts";
 import { settingsOf } from "./resolve.ts";
 import { type RunResult, runResultSchema } from "./results.ts";
 import type { Scenario } from "./scenario.ts";
@@ -47,11 +49,17 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
   const job: Job = { ...controls, scenario, protocol, withDatabase };
   const { scenario: ran = scenario, ...outcome } = await MODES[scenario.mode](job);
   return runResultSchema.parse({
-    config: { ...settingsOf(ran), options: optionsOf(scenario, protocol) },
+    version: VERSION,
+    config: configOf(ran, protocol),
     algorithm: { name: algorithm.name, guarantee: algorithm.guarantee },
     ...outcome,
     wallClock: { startedAt: started.toISOString(), seconds: (Date.now() - +started) / 1000 },
   });
+}
+
+/** The scenario as results record it. */
+export function configOf(scenario: Scenario, protocol: Protocol): Settings {
+  return { ...settingsOf(scenario), options: optionsOf(scenario, protocol) };
 }
 
 /** The options of the algorithm that ran, defaults included, and of no other. */

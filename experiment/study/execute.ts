@@ -1,0 +1,75 @@
+import { InputError } from "../../runtime/errors.ts";
+import { forkModule } from "../../runtime/live/fork.ts";
+import type { RunResult } from "../results.ts";
+import type { Scenario } from "../scenario.ts";
+import { DEFAULT_WORKERS, inLanes, WorkerPool } from "../workers/pool.ts";
+import type { PlannedRun, Study } from "./plan.ts";
+
+export interface RunTask {
+  readonly scenario: Scenario;
+  readonly databaseUrl: string | undefined;
+  readonly historyFile: string | undefined;
+  readonly token: string | undefined;
+}
+
+export type RunNote = { readonly done: number } | { readonly message: string };
+
+export interface StudyListener {
+  noted?(run: PlannedRun, note: RunNote): void;
+  finished(run: PlannedRun, result: RunResult): void;
+  /** The other runs go on, unless this throws. */
+  failed(run: PlannedRun, error: Error): void;
+}
+
+export interface ExecuteOptions extends Pick<Study, "workers" | "databaseUrl"> {
+  readonly listener: StudyListener;
+  /** Abandons the runs in hand, and starts no more. */
+  readonly signal?: AbortSignal | undefined;
+  readonly historyFileOf?: ((run: PlannedRun) => string) | undefined;
+  /** For an origin that is already running. */
+  readonly token?: string | undefined;
+}
+
+/** Does each run in a worker process. None is left when it settles. Bad input stops them all. */
+export async function executeRuns(
+  runs: readonly PlannedRun[],
+  options: ExecuteOptions,
+): Promise<void> {
+  const { listener, signal, databaseUrl, token, workers = DEFAULT_WORKERS } = options;
+  const pool = new WorkerPool<RunTask, RunResult, RunNote>(() =>
+    forkModule(import.meta.url, "run-worker"),
+  );
+  let stopped = false;
+  const stop = (): Promise<void> => {
+    stopped = true;
+    return pool.close();
+  };
+
+  const execute = async (run: PlannedRun): Promise<void> => {
+    if (stopped || signal?.aborted) return;
+    const historyFile = options.historyFileOf?.(run);
+    const task = { scenario: run.scenario, databaseUrl, historyFile, token };
+    listener.noted?.(run, { done: 0 });
+    await pool
+      .run(task, (note) => listener.noted?.(run, note))
+      .then(
+        (result) => listener.finished(run, result),
+        (error: Error) => {
+          if (error instanceof InputError) throw error;
+          if (!stopped) listener.failed(run, error);
+        },
+      );
+  };
+
+  const inMode = (mode: Scenario["mode"]): PlannedRun[] =>
+    runs.filter(({ scenario }) => scenario.mode === mode);
+  signal?.addEventListener("abort", stop);
+  try {
+    await inLanes(inMode("sim"), workers, execute);
+    // Live runs measure the machine, so each has it to itself.
+    await inLanes(inMode("live"), 1, execute);
+  } finally {
+    signal?.removeEventListener("abort", stop);
+    await stop();
+  }
+}

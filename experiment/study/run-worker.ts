@@ -1,0 +1,36 @@
+import { openPostgres, type Postgres } from "../../db/postgres.ts";
+import { openHistoryFile } from "../history-file.ts";
+import type { RunResult } from "../results.ts";
+import { type Databases, runScenario } from "../run.ts";
+import { serveTasks } from "../workers/worker.ts";
+import type { RunNote, RunTask } from "./execute.ts";
+
+/** A program: does one run at a time for a study. */
+
+let postgres: Promise<Postgres> | undefined;
+
+serveTasks<RunTask, RunResult, RunNote>({
+  run: async ({ scenario, databaseUrl: url, historyFile, token }, { signal, note }) => {
+    // Opened on demand, since a run against an origin that is already running needs none.
+    const databases: Databases = {
+      freshCopy: async (dataset) => {
+        postgres ??= openPostgres({ url, onProgress: (message) => note({ message }) });
+        return (await postgres).freshCopy(dataset);
+      },
+    };
+    const history = historyFile === undefined ? undefined : openHistoryFile(historyFile, scenario);
+    let toldPercent = -1;
+    const onProgress = (done: number): void => {
+      const percent = Math.floor(done * 100);
+      if (percent > toldPercent) note({ done });
+      toldPercent = percent;
+    };
+    try {
+      const options = { databases, token, signal, onProgress, history: history?.sink };
+      return await runScenario(scenario, options);
+    } finally {
+      await history?.close();
+    }
+  },
+  close: async () => (await postgres)?.close(),
+});

@@ -1,0 +1,16 @@
+import { Command } from "commander";
+import { VERSION } from "../runtime/version.ts";
+import { list } from "./list.ts";
+
+/** In the order of the help. */
+const COMMANDS: readonly Command[] = [list];
+
+export function createProgram(): Command {
+  const program = new Command("stalebench")
+    .description("What does keeping a web cache fresh cost, and how stale does it leave the users?")
+    .version(VERSION)
+    .showHelpAfterError("Add --help to see the flags.")
+    .exitOverride();
+  for (const command of COMMANDS) program.addCommand(command.copyInheritedSettings(program));
+  return program;
+}

@@ -1,0 +1,48 @@
+import { ALGORITHMS } from "../cache/consistency/index.ts";
+import { findAlgorithm } from "../experiment/algorithms.ts";
+import type { Settings } from "../experiment/presets/preset.ts";
+import {
+  choicesIn,
+  conformed,
+  type Layer,
+  prevailing,
+  settingsFrom,
+} from "../experiment/study/choices.ts";
+import { scenarioShape } from "../experiment/study/schema.ts";
+import { InputError } from "../runtime/errors.ts";
+
+/** Flags that are named after a scenario file's keys, as commander gives them. */
+export type SettingFlags = Readonly<Record<string, unknown>> & { readonly set?: readonly string[] };
+
+export const flagNamed = (key: string): string =>
+  `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** One layer for each flag. `--set` prevails over the named flags, and `--vary` over both. */
+export function layersOf({ set = [], vary, ...flags }: SettingFlags): Layer[] {
+  const entries = [
+    ...Object.entries(flags),
+    ...set.map((assignment): [string, unknown] => ["set", assignment]),
+    ["vary", vary] as const,
+  ];
+  return entries
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => ({ value: { [key]: value }, where: () => flagNamed(key) }));
+}
+
+/**
+ * The settings that flags such as `{ preset, set }` give, properly spelled, for `resolveScenario`.
+ *
+ * @param algorithms those whose options may be set, beside the built-in ones.
+ */
+export async function settingsFromFlags(
+  flags: SettingFlags,
+  algorithms: readonly string[] = [],
+): Promise<Settings> {
+  const loaded = await Promise.all(algorithms.map((given) => findAlgorithm(given)));
+  const shape = scenarioShape([...ALGORITHMS, ...loaded.map(({ algorithm }) => algorithm)]);
+  const written = layersOf(flags).flatMap(choicesIn);
+  const choices = prevailing(written.flatMap((choice) => conformed(choice, shape)));
+  const listed = choices.find(({ values }) => values.length > 1);
+  if (listed) throw new InputError(`${listed.where()}: ${listed.path.join(".")} takes one value`);
+  return settingsFrom(choices);
+}

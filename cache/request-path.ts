@@ -5,6 +5,7 @@ import type { Probe } from "../runtime/probe.ts";
 import type { CachePolicy } from "./algorithm.ts";
 import { type Entry, selects } from "./entry.ts";
 import type { Fetched, Fetcher } from "./fetcher.ts";
+import { Hits } from "./hits.ts";
 import { cacheStatus, fromEntry, without } from "./messages.ts";
 import { PROTOCOL_FIELD } from "./protocol.ts";
 import type { Store } from "./store.ts";
@@ -32,8 +33,10 @@ const PROTOCOL_FIELDS: ReadonlySet<string> = new Set(Object.values(PROTOCOL_FIEL
 /** Answers a request: from the store, from another reader's fetch, or from a fetch of its own. */
 export class RequestPath {
   readonly #parts: RequestPathOptions;
+  readonly #hits: Hits;
 
   constructor(parts: RequestPathOptions) {
+    this.#hits = new Hits(parts.name);
     this.#parts = parts;
   }
 
@@ -113,10 +116,7 @@ export class RequestPath {
     store.use(entry);
     probe.count("cache.hits");
     if (!entry.immutable) probe.trace?.({ kind: "hit", where: name, url: request.url });
-    return fromEntry(entry, request, arrivedAtMs - entry.validatedAtMs, {
-      age: String(Math.floor((clock.now() - entry.validatedAtMs) / 1000)),
-      "cache-status": `${name}; hit`,
-    });
+    return this.#hits.answer(entry, request, arrivedAtMs, clock.now());
   }
 
   async #fetch(reader: Reader, held: Entry | undefined): Promise<Response> {

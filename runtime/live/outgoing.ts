@@ -6,17 +6,33 @@ import { flatten } from "./fields.ts";
 import { Refusal } from "./incoming.ts";
 import { described, type Logger } from "./log.ts";
 
-/** Writes a response, with framing that fits its body whatever its fields claim. */
-function send(outgoing: ServerResponse, response: Response): void {
-  const { status, headers, cookies, body, rest } = response;
-  if (outgoing.req.socket.destroyed) return void discardRest(response);
+/** A frozen response is one that its maker hands out again and again, as a cache does on hits. */
+const knownFields = new WeakMap<Response, string[]>();
+
+/** The fields to write, with framing that fits the body whatever the response claims. */
+function fieldsOf({ status, headers, cookies, body, rest }: Response, isHead: boolean): string[] {
   const bodiless = status === 204 || status === 304;
-  const describesOther = outgoing.req.method === "HEAD" && body.length === 0;
-  const keepsLength = !bodiless && (rest !== undefined || describesOther);
+  const keepsLength = !bodiless && (rest !== undefined || (isHead && body.length === 0));
   const fields = flatten(headers, keepsLength ? undefined : "content-length");
   if (!keepsLength && !bodiless) fields.push("content-length", String(body.length));
   if (cookies) for (const cookie of cookies) fields.push("set-cookie", cookie);
-  outgoing.writeHead(status, fields);
+  return fields;
+}
+
+function fieldsFor(method: string | undefined, response: Response): string[] {
+  if (method === "HEAD") return fieldsOf(response, true);
+  let fields = knownFields.get(response);
+  if (!fields) {
+    fields = fieldsOf(response, false);
+    if (Object.isFrozen(response)) knownFields.set(response, fields);
+  }
+  return fields;
+}
+
+function send(outgoing: ServerResponse, response: Response): void {
+  const { status, body, rest } = response;
+  if (outgoing.req.socket.destroyed) return void discardRest(response);
+  outgoing.writeHead(status, fieldsFor(outgoing.req.method, response));
   if (!rest) return void outgoing.end(body);
   outgoing.once("close", () => discardRest(response));
   outgoing.write(body);

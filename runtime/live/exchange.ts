@@ -1,8 +1,8 @@
 import type { Dispatcher } from "undici";
 import { NetworkError, TimeoutError } from "../errors.ts";
-import { NO_BODY, type Request, type Response } from "../http.ts";
+import { type Headers, NO_BODY, type Request, type Response } from "../http.ts";
 import { BodyStream } from "./body-stream.ts";
-import { endToEnd, type WireHeaders } from "./fields.ts";
+import { endToEnd, type WireHeaders, withOwnAddressesAsPaths } from "./fields.ts";
 
 /** What the exchanges of one client share. */
 export interface Allowance {
@@ -16,9 +16,13 @@ export interface Allowance {
 type Controller = Dispatcher.DispatchController;
 type Head = Omit<Response, "body">;
 
-/** How long a reader is kept waiting for the end of a body. One of unknown length may have none. */
-const UNKNOWN_LENGTH_WAIT_MS = 2000;
-const KNOWN_LENGTH_WAIT_MS = 15_000;
+/** How long a reader waits for a body's end. One with neither length nor lifetime may have none. */
+const FINITE_WAIT_MS = 15_000;
+const OPEN_ENDED_WAIT_MS = 2000;
+
+function hasLifetime(headers: Headers): boolean {
+  return /max-?age=0*[1-9]/i.test(`${headers["cache-control"]} ${headers["cdn-cache-control"]}`);
+}
 
 /** Receives one response: whole if it is small and prompt, and otherwise as a stream. */
 export class Exchange implements Dispatcher.DispatchHandler {
@@ -66,11 +70,13 @@ export class Exchange implements Dispatcher.DispatchHandler {
   onResponseStart(controller: Controller, status: number, wire: WireHeaders): void {
     if (status < 200) return void this.#onInterim?.(status, endToEnd(wire));
     const cookies = wire["set-cookie"];
-    const headers = endToEnd(wire);
+    const headers = withOwnAddressesAsPaths(endToEnd(wire), this.#allowance.origin);
     this.#head = cookies ? { status, headers, cookies: [cookies].flat() } : { status, headers };
-    if (headers["content-type"]?.startsWith("text/event-stream")) this.#stream(controller);
-    else if (headers["content-length"] === undefined && status !== 304) {
-      this.#waitForEnd(controller, UNKNOWN_LENGTH_WAIT_MS);
+    // A 304 may state the length of the body that it stands for, which undici takes for an error.
+    if (status === 304) this.onResponseEnd();
+    else if (headers["content-type"]?.startsWith("text/event-stream")) this.#stream(controller);
+    else if (headers["content-length"] === undefined) {
+      this.#waitForEnd(controller, hasLifetime(headers) ? FINITE_WAIT_MS : OPEN_ENDED_WAIT_MS);
     }
   }
 
@@ -83,7 +89,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
     const expectedBytes = Number(this.#head?.headers["content-length"] ?? this.#bytes);
     if (expectedBytes > allowance.maxBufferedBytes || allowance.freeBytes < 0) {
       this.#stream(controller);
-    } else if (this.#bytes < expectedBytes) this.#waitForEnd(controller, KNOWN_LENGTH_WAIT_MS);
+    } else if (this.#bytes < expectedBytes) this.#waitForEnd(controller, FINITE_WAIT_MS);
   }
 
   onResponseEnd(): void {

@@ -40,6 +40,21 @@ export function endToEnd(wire: WireHeaders): Record<string, string> {
   return headers;
 }
 
+/**
+ * A server builds absolute addresses from the Host that it was sent, which is its own. As paths,
+ * they keep a proxy's clients with the proxy, and name the URLs that it has stored.
+ */
+export function withOwnAddressesAsPaths(headers: Headers, origin: string): Headers {
+  let changed = headers;
+  for (const name of ["location", "content-location"]) {
+    const address = headers[name];
+    const path = address?.startsWith(origin) ? address.slice(origin.length) : "";
+    // After two slashes, a client would read a host.
+    if (/^\/(?![/\\\s])/.test(path)) changed = { ...changed, [name]: path };
+  }
+  return changed;
+}
+
 /** Names and values in turn, which is the form that Node writes fastest. */
 export function flatten(headers: Headers, omitted: string | undefined): string[] {
   const flat: string[] = [];

@@ -1,9 +1,9 @@
 import type { Clock } from "../runtime/clock.ts";
 import { discardRest, type Request, type Response } from "../runtime/http.ts";
+import { Races } from "../runtime/races.ts";
 import type { CachePolicy } from "./algorithm.ts";
 import type { Entry } from "./entry.ts";
 import { conditionalOn, freshened, isShareable, toEntry } from "./messages.ts";
-import { Races } from "./races.ts";
 import type { Store } from "./store.ts";
 import type { Reply, Uplink } from "./uplink.ts";
 

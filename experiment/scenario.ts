@@ -5,6 +5,7 @@ import { userSettings } from "../emulator/settings.ts";
 import { MIX_NAMES } from "../emulator/tpcw/mixes.ts";
 import { linkSettings } from "../runtime/link.ts";
 import { decimal, durationBetween, integer } from "../runtime/units.ts";
+import { pageSettings } from "../site/pages/settings.ts";
 import { faultSettings } from "./faults/settings.ts";
 import { PRESETS } from "./presets/index.ts";
 import { WORKLOAD_NAMES, WORKLOAD_SECTIONS } from "./workloads/index.ts";
@@ -59,7 +60,13 @@ export const scenarioSchema = z.strictObject({
     .default(1)
     .describe("In live mode, shortens every modelled time by this factor."),
   database: databaseSettings.prefault({}),
-  origin: z.strictObject({ ...bookstoreSettings.shape, ...coordinatorSettings.shape }).prefault({}),
+  origin: z
+    .strictObject({
+      ...bookstoreSettings.shape,
+      ...pageSettings.shape,
+      ...coordinatorSettings.shape,
+    })
+    .prefault({}),
   users: userSettings.prefault({}),
   ...WORKLOAD_SECTIONS,
   network: networkSettings.prefault({}),

@@ -54,10 +54,12 @@ export function createSite(options: SiteOptions, content: SiteContent): Site {
 
   async function servePage(route: Route, request: Request): Promise<Response> {
     const visit = new Visit(request, application);
+    const arrivedMs = clock.now();
     let response: Response;
     try {
       const page = await route.page(visit);
       response = pageResponse(page, await build(page, visit));
+      if (route.method === "GET") probe.sample("pages.constructionMs", clock.now() - arrivedMs);
     } catch (error) {
       response = explain(error);
     }

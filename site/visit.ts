@@ -36,6 +36,11 @@ export class Visit {
     return this.#application.serviceTimeMs;
   }
 
+  /** Whether the request has had its slot, and so has paid its service time. */
+  get served(): boolean {
+    return this.#served;
+  }
+
   /** The id of the write that this request made, once it is acknowledged. */
   get writeId(): string | undefined {
     return this.#writeId;
@@ -51,12 +56,18 @@ export class Visit {
     const { clock, slots } = this.#application;
     const arrivedMs = clock.now();
     return slots.use(async () => {
-      const admittedMs = clock.now();
-      this.timings.queue += admittedMs - arrivedMs;
-      await clock.sleep(costMs);
-      this.timings.application += clock.now() - admittedMs;
+      this.timings.queue += clock.now() - arrivedMs;
+      await this.spend(costMs);
       return work();
     });
+  }
+
+  /** Lets modelled time pass, and books it to the application. */
+  async spend(costMs: number): Promise<void> {
+    const { clock } = this.#application;
+    const startMs = clock.now();
+    await clock.sleep(costMs);
+    this.timings.application += clock.now() - startMs;
   }
 
   /** Waits for something outside the application, without a slot. */

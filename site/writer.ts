@@ -2,7 +2,7 @@ import type { Database, Sql } from "../db/database.ts";
 import type { Clock } from "../runtime/clock.ts";
 import type { Probe } from "../runtime/probe.ts";
 import { noTimings, type Timings } from "../runtime/timings.ts";
-import { type WriteGate, WriteRefusedError } from "../runtime/write-gate.ts";
+import { OPEN_GATE, type WriteGate, WriteRefusedError } from "../runtime/write-gate.ts";
 
 export interface WriterOptions {
   readonly clock: Clock;
@@ -18,9 +18,16 @@ export interface WriterOptions {
 export class Writer {
   readonly #options: WriterOptions;
   #writes = 0;
+  #innerGate: WriteGate = OPEN_GATE;
 
   constructor(options: WriterOptions) {
     this.#options = options;
+  }
+
+  /** Wraps every commit, inside the caches' gate. For copies that the origin itself keeps. */
+  aroundCommit(gate: WriteGate): void {
+    const inner = this.#innerGate;
+    this.#innerGate = (tags, commit) => gate(tags, () => inner(tags, commit));
   }
 
   async write<T>(
@@ -43,7 +50,7 @@ export class Writer {
     };
     probe.trace?.({ kind: "write-begin", where: "origin", writeId, tags });
     try {
-      const result = await gate(tags, commit);
+      const result = await gate(tags, () => this.#innerGate(tags, commit));
       record.acknowledge(writeId);
       return { result, writeId };
     } catch (error) {

@@ -1,5 +1,5 @@
+import { Ranking } from "../../runtime/ranking.ts";
 import type { Eviction, Resident } from "./policy.ts";
-import { Ranking } from "./ranking.ts";
 
 /** Cao and Irani's GreedyDual-Size with a cost of one for every miss, which favours hit ratio. */
 export const greedyDualSize: Eviction = {

@@ -1,5 +1,5 @@
+import { Ranking } from "../../runtime/ranking.ts";
 import type { Eviction, Resident } from "./policy.ts";
-import { Ranking } from "./ranking.ts";
 
 export const lfu: Eviction = {
   name: "lfu",

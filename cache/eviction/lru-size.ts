@@ -1,5 +1,5 @@
+import { Ranking } from "../../runtime/ranking.ts";
 import type { Eviction, Resident } from "./policy.ts";
-import { Ranking } from "./ranking.ts";
 
 /**
  * Cao's LRU-SIZE. Pages and images share the capacity, but each makes room among its own kind

@@ -1,5 +1,6 @@
 import type { Clock } from "../../runtime/clock.ts";
 import { TimeoutError } from "../../runtime/errors.ts";
+import { Fence } from "../../runtime/fence.ts";
 import {
   type Handler,
   type Headers,
@@ -14,7 +15,6 @@ import { tokenCheck } from "../../runtime/token.ts";
 import { type WriteGate, WriteRefusedError } from "../../runtime/write-gate.ts";
 import type { Protocol } from "../algorithm.ts";
 import { PROTOCOL_FIELD } from "../protocol.ts";
-import { Fence } from "./fence.ts";
 import { Half } from "./half.ts";
 import { withinTagLimit } from "./tag-limit.ts";
 

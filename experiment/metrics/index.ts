@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { availability } from "./availability.ts";
 import { breakdown } from "./breakdown.ts";
+import { construction } from "./construction.ts";
 import { faults } from "./faults.ts";
 import { hits } from "./hits.ts";
 import { regressions } from "./regressions.ts";
@@ -19,6 +20,7 @@ export const MEASURES = [
   throughput,
   responseTime,
   breakdown,
+  construction,
   hits,
   staleness,
   regressions,

@@ -1,5 +1,6 @@
 import type { Protocol } from "../../cache/algorithm.ts";
 import { Coordinator } from "../../cache/origin/coordinator.ts";
+import { createPageBuilder } from "../../site/pages/builder.ts";
 import type { Scenario } from "../scenario.ts";
 import { WORKLOADS } from "../workloads/index.ts";
 import type { SiteParts } from "../workloads/workload.ts";
@@ -19,7 +20,9 @@ export interface Origin extends Running {
 /** The scenario's site behind its algorithm's origin half, the same in both modes. */
 export function startOrigin(parts: OriginParts, { id, restarted, clock }: Boot): Origin {
   const { scenario, protocol, token, ...siteParts } = parts;
-  const { probe } = parts;
+  const { probe, onError } = parts;
+  const random = parts.random.fork(`origin/${id}`);
+  const building = { settings: scenario.origin, probe, onError, random: random.fork("pages") };
   const writeTimeoutMs = scenario.origin.writeTimeout;
   const coordinator = new Coordinator({ clock, probe, token, writeTimeoutMs });
   const detach = coordinator.attach(protocol, { boot: id, restarted });
@@ -27,8 +30,9 @@ export function startOrigin(parts: OriginParts, { id, restarted, clock }: Boot):
     ...siteParts,
     clock,
     bootId: id,
-    random: parts.random.fork(`origin/${id}`),
+    random,
     gate: coordinator.gate,
+    pageBuilder: (application, routes) => createPageBuilder(building, application, routes),
   });
   const { handle, connect } = coordinator.serve(site.handle);
   const stop = (): void => {

@@ -1,4 +1,4 @@
-import { Heap } from "../../runtime/heap.ts";
+import { Heap } from "./heap.ts";
 
 interface Place<T> {
   readonly value: T;

@@ -1,0 +1,115 @@
+import type { Sql } from "../../db/database.ts";
+import type { Fence, IsClear } from "../../runtime/fence.ts";
+import type { Probe } from "../../runtime/probe.ts";
+import type { Content, Fragment, Layout } from "../page.ts";
+import type { Visit } from "../visit.ts";
+import type { CodeCache } from "./code-cache.ts";
+import { costsOf } from "./costs.ts";
+import type { FragmentCache } from "./fragment-cache.ts";
+import type { ConstructionSettings } from "./settings.ts";
+
+export interface ComposerOptions {
+  readonly probe: Probe;
+  /** Knows of every commit. */
+  readonly fence: Fence;
+  readonly settings: Pick<ConstructionSettings, "layoutShare" | "searchTime">;
+  readonly fragments: FragmentCache | undefined;
+  readonly code: CodeCache | undefined;
+}
+
+/** Content that was built earlier. It is current for as long as `isClear` holds for its tags. */
+export interface Reused {
+  readonly content: Content;
+  readonly isClear: IsClear;
+}
+
+export interface Order {
+  readonly layout: Layout;
+  /** Those of its fragments that are wanted. */
+  readonly wanted: readonly Fragment[];
+  /** What pre-generation has made, if it has. Then the layout is paid for too. */
+  readonly prepared?: ReadonlyMap<Fragment, Reused>;
+}
+
+export type Contents = Map<Fragment, Content>;
+
+/** Gets a page's fragments: from the cache where it can, and from one snapshot where it cannot. */
+export class Composer {
+  readonly #options: ComposerOptions;
+
+  constructor(options: ComposerOptions) {
+    this.#options = options;
+  }
+
+  compose(order: Order, visit: Visit): Promise<Contents> {
+    // A request that has written has paid its whole service time already.
+    const paid = visit.served;
+    const spend = async (costMs: number): Promise<void> => (paid ? undefined : visit.spend(costMs));
+    const work = (isClear: IsClear): Promise<Contents> => this.#work(order, visit, spend, isClear);
+    return visit.serve(() => this.#options.fence.during(work), { costMs: 0 });
+  }
+
+  async #work(
+    { layout, wanted, prepared }: Order,
+    visit: Visit,
+    spend: (costMs: number) => Promise<void>,
+    isClear: IsClear,
+  ): Promise<Contents> {
+    const { probe, settings, fragments: cache, code } = this.#options;
+    const costs = costsOf(layout, visit.serviceTimeMs, settings.layoutShare);
+    const timeToBuild = (fragments: readonly Fragment[]): number =>
+      fragments.reduce((sumMs, fragment) => {
+        const coldMs = costs.fragmentMs(fragment);
+        return sumMs + (code?.run(fragment, coldMs) ?? coldMs);
+      }, 0);
+
+    const reused = new Map(prepared);
+    const sought = cache ? wanted.filter((each) => isShared(each) && !reused.has(each)) : [];
+    for (const fragment of sought) {
+      const content = cache?.get(fragment.key);
+      if (content) reused.set(fragment, { content, isClear });
+    }
+    const absent = wanted.filter((fragment) => !reused.has(fragment));
+    const layoutMs = prepared ? 0 : costs.layoutMs;
+    await spend(layoutMs + sought.length * settings.searchTime + timeToBuild(absent));
+
+    const built = await buildTheRest(wanted, reused, visit);
+    await spend(timeToBuild([...built.keys()].filter((fragment) => reused.has(fragment))));
+
+    for (const fragment of sought) {
+      probe.count(built.has(fragment) ? "pages.fragmentMisses" : "pages.fragmentHits");
+    }
+    for (const [fragment, content] of built) {
+      if (isShared(fragment) && isClear(content.tags)) cache?.put(fragment.key, content);
+    }
+    for (const [fragment, { content }] of reused) {
+      if (!built.has(fragment)) built.set(fragment, content);
+    }
+    return built;
+  }
+}
+
+const isShared = ({ scope }: Fragment): boolean => scope === "shared";
+
+/**
+ * Builds what is absent or outdated. Reused content that is still current after the last statement
+ * is what that snapshot would have given, so a page never shows part of an update.
+ */
+async function buildTheRest(
+  wanted: readonly Fragment[],
+  reused: ReadonlyMap<Fragment, Reused>,
+  visit: Visit,
+): Promise<Contents> {
+  const built: Contents = new Map();
+  const isLacking = (fragment: Fragment): boolean => {
+    const earlier = reused.get(fragment);
+    return !built.has(fragment) && !earlier?.isClear(earlier.content.tags);
+  };
+  const build = async (sql: Sql): Promise<void> => {
+    for (let next = wanted.find(isLacking); next; next = wanted.find(isLacking)) {
+      built.set(next, await next.build(sql));
+    }
+  };
+  if (wanted.some(isLacking)) await visit.read(build);
+  return built;
+}

@@ -1,6 +1,7 @@
 import type { z } from "zod";
+import type { Database } from "../db/database.ts";
 import type { Clock } from "../runtime/clock.ts";
-import type { Request, Response, Stage } from "../runtime/http.ts";
+import type { Handler, Request, Response, Stage } from "../runtime/http.ts";
 import type { Probe } from "../runtime/probe.ts";
 import type { Json } from "../runtime/service.ts";
 import type { Entry } from "./entry.ts";
@@ -65,6 +66,14 @@ export interface CacheContext<Options = unknown, Grant = unknown, Shared = unkno
   readonly id: string;
   /** False for a cache behind another, which has no channel and whose notes go nowhere. */
   readonly reachesOrigin: boolean;
+  /** How long the cache waits for the answer to a read. */
+  readonly timeoutMs: number;
+  /** The site's database, if the algorithm `readsDatabase` and no other cache is in the way. */
+  readonly database: Database | undefined;
+  /** The way to a server other than the origin. Only a stand-alone proxy has one: others throw. */
+  serverAt(url: string): Handler;
+  /** Tells whoever runs the cache of a trouble that it will outlast. */
+  warn(message: string): void;
   /** Whether a lease counted from `sinceMs` certainly still runs at the origin, despite drift. */
   leaseHolds(sinceMs: number, leaseMs: number): boolean;
   /** Drops the entries with any of these tags, and bars responses in flight that carry one. */
@@ -77,8 +86,8 @@ export interface CacheContext<Options = unknown, Grant = unknown, Shared = unkno
   confirm(entry: Entry<Grant>, atMs: number, grant: Grant | undefined): void;
   /** The answer from the store alone, if the policy allows one now. */
   peek(request: Request): Response | undefined;
-  /** Revalidates an entry in the background. */
-  revalidate(entry: Entry<Grant>): void;
+  /** Revalidates an entry in the background, by its own request unless one is given. */
+  revalidate(entry: Entry<Grant>, request?: Request): void;
   /** Sends to the origin half. A message may be lost, repeated or overtaken. */
   send(message: Json): void;
 }
@@ -126,6 +135,8 @@ export interface Algorithm<Options = unknown, Grant = unknown, Shared = unknown>
   readonly options?: z.ZodType<Options>;
   /** Checks the grants that arrive. Needed if the origin half has a `grant` method. */
   readonly grant?: z.ZodType<Grant>;
+  /** True if its caches follow the site's database. A run then installs the workload's triggers. */
+  readonly readsDatabase?: boolean;
   /** Makes an object that all halves see at once. No network can do that: sim mode only. */
   shared?(): Shared;
   cache(context: CacheContext<Options, Grant, Shared>): CachePolicy<Grant>;

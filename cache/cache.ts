@@ -1,4 +1,6 @@
+import type { Database } from "../db/database.ts";
 import { type Clock, LocalClock } from "../runtime/clock.ts";
+import { InputError } from "../runtime/errors.ts";
 import type { Handler, Request, Response } from "../runtime/http.ts";
 import type { Probe } from "../runtime/probe.ts";
 import type { Json, Service } from "../runtime/service.ts";
@@ -11,6 +13,11 @@ import type { CacheSettings } from "./settings.ts";
 import { Store, type StoreListener } from "./store.ts";
 import { Uplink } from "./uplink.ts";
 
+/** What a cache can reach at the far end of its link. */
+export interface Upstream extends Service {
+  readonly database?: Database | undefined;
+}
+
 export interface CacheOptions {
   /** A token, as Cache-Status needs. It stays the same across restarts. */
   readonly name: string;
@@ -21,7 +28,9 @@ export interface CacheOptions {
   readonly protocol: Protocol;
   readonly capacityBytes: number;
   readonly settings: Pick<CacheSettings, "eviction" | "timeout" | "driftMargin">;
-  readonly upstream: Service;
+  readonly upstream: Upstream;
+  readonly serverAt?: CacheContext["serverAt"] | undefined;
+  readonly warn?: CacheContext["warn"] | undefined;
   /** The origin's token. Left out for a cache behind another cache, which holds no grants. */
   readonly token?: string | undefined;
 }
@@ -54,6 +63,10 @@ export function createCache(options: CacheOptions): Cache {
     options: protocol.options,
     shared: protocol.shared,
     reachesOrigin: options.token !== undefined,
+    timeoutMs: settings.timeout,
+    database: options.upstream.database,
+    serverAt: options.serverAt ?? refuseServer,
+    warn: options.warn ?? ((message) => probe.trace?.({ kind: "warning", where: name, message })),
     leaseHolds: (sinceMs, leaseMs) => clock.now() < sinceMs + leaseMs * (1 - settings.driftMargin),
     invalidate: (tags) => {
       probe.trace?.({ kind: "invalidate", where: name, tags });
@@ -69,7 +82,7 @@ export function createCache(options: CacheOptions): Cache {
       store.put({ ...entry, validatedAtMs: atMs, receivedAtMs: clock.now(), grant });
     },
     peek: (request) => path.peek(request),
-    revalidate: (entry) => path.revalidate(entry),
+    revalidate: (entry, request) => path.revalidate(entry, request),
     // Deferred, so that a policy can greet the origin while it is still being made.
     send: (message) => queueMicrotask(() => uplink.send(message)),
   };
@@ -106,6 +119,10 @@ export function createCache(options: CacheOptions): Cache {
       uplink.close(false);
     },
   };
+}
+
+function refuseServer(url: string): never {
+  throw new InputError(`a run has one origin, so only \`stalebench proxy\` can send to ${url}`);
 }
 
 function storeListener(

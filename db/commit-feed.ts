@@ -13,13 +13,16 @@ export const XID_COLUMN = "xid xid8 NOT NULL DEFAULT pg_current_xact_id()";
 export const FEED_START = "1:1:";
 
 /**
- * A condition for the rows committed after position $1, up to position $2. Transaction ids depend
+ * A condition for the rows committed after the snapshot `from`, up to `to`. Transaction ids depend
  * on whatever else the server does, so order the rows by a column of their own.
  */
-export const COMMITTED_BETWEEN: string = `(
-  (xid >= pg_snapshot_xmax($1::pg_snapshot) AND xid < pg_snapshot_xmax($2::pg_snapshot)
-    OR xid = ANY (ARRAY(SELECT pg_snapshot_xip($1::pg_snapshot))))
-  AND pg_visible_in_snapshot(xid, $2::pg_snapshot))`;
+export const committedBetween = (from: string, to: string): string => `(
+  (xid >= pg_snapshot_xmax(${from}) AND xid < pg_snapshot_xmax(${to})
+    OR xid = ANY (ARRAY(SELECT pg_snapshot_xip(${from}))))
+  AND pg_visible_in_snapshot(xid, ${to}))`;
+
+/** The same, for the positions $1 and $2. */
+export const COMMITTED_BETWEEN: string = committedBetween("$1::pg_snapshot", "$2::pg_snapshot");
 
 export async function presentPosition(sql: Sql): Promise<string> {
   const [row] = await sql.query<{ position: string }>(

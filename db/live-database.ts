@@ -19,6 +19,8 @@ export interface LiveDatabaseOptions {
   readonly clock: Clock;
   readonly probe: Probe;
   readonly connections: number;
+  /** Real time after which a statement counts as lost, with its connection. */
+  readonly queryLimitMs?: number;
 }
 
 /** A pool of real connections, with one more for bookkeeping. A lost connection is replaced. */
@@ -26,7 +28,12 @@ export async function openLiveDatabase(options: LiveDatabaseOptions): Promise<Da
   const { url, clock, probe, connections } = options;
   const siteSlots = new Slots("database.connections", connections, probe);
   const bookkeepingSlot = new Slots("database.bookkeeping", 1, NO_PROBE);
-  const pool = new pg.Pool({ ...sessionConfig(url), max: connections + 1, idleTimeoutMillis: 0 });
+  const pool = new pg.Pool({
+    ...sessionConfig(url),
+    max: connections + 1,
+    idleTimeoutMillis: 0,
+    query_timeout: options.queryLimitMs,
+  });
   // The pool discards a broken connection, and whoever was using it hears through their query.
   const ignore = (): void => {};
   pool.on("error", ignore);

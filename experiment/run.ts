@@ -11,6 +11,7 @@ import type { Settings } from "./presets/preset.ts";
 import { settingsOf } from "./resolve.ts";
 import { type RunResult, runResultSchema } from "./results.ts";
 import type { Scenario } from "./scenario.ts";
+import { installTriggers } from "./triggers.ts";
 import { WORKLOADS } from "./workloads/index.ts";
 
 /** Where runs get their data. A Postgres server is one. */
@@ -40,6 +41,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
     // The first run of a scale loads its template, which is no part of the run's own time.
     started = new Date();
     try {
+      await installTriggers(copy.url, algorithm, scenario);
       return await work(copy.url);
     } finally {
       await copy.drop();

@@ -1,6 +1,7 @@
 import type { Algorithm } from "../algorithm.ts";
 import { adaptiveLease } from "./adaptive-lease.ts";
 import { adaptiveTtl } from "./adaptive-ttl.ts";
+import { dbTriggers } from "./db-triggers.ts";
 import { http } from "./http.ts";
 import { ideal } from "./ideal.ts";
 import { infinite } from "./infinite.ts";
@@ -37,5 +38,6 @@ export const ALGORITHMS: readonly Algorithm[] = [
   revocableLease,
   volumeLease,
   adaptiveLease,
+  dbTriggers,
   ideal,
 ];

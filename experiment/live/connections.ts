@@ -1,3 +1,7 @@
+import type { Protocol } from "../../cache/algorithm.ts";
+import type { Database } from "../../db/database.ts";
+import { openFollower } from "../../db/follower.ts";
+import type { Clock } from "../../runtime/clock.ts";
 import { CONTROL_PATH } from "../../runtime/http.ts";
 import { type Client, connectTo } from "../../runtime/live/client.ts";
 import type { Service } from "../../runtime/service.ts";
@@ -19,6 +23,15 @@ export function connectForRun(url: string, scenario: Scenario): Client {
   const longestMs = Math.max(users.timeout, cache.timeout, 2 * origin.writeTimeout) / timeScale;
   const timeoutMs = Math.ceil(Math.min(longestMs + 120_000, 2 ** 31 - 1));
   return connectTo(url, { connections: connectionsFor(scenario), timeoutMs });
+}
+
+/** The caches' own way to the site's database, if their algorithm reads it. */
+export async function databaseFor(
+  { algorithm }: Protocol,
+  url: string | undefined,
+  clock: Clock,
+): Promise<Database | undefined> {
+  return algorithm.readsDatabase && url !== undefined ? openFollower(url, clock) : undefined;
 }
 
 /** Asks a server of ours for something that it answers at once. */

@@ -33,6 +33,7 @@ export async function startOwnProxy({ scope, origin, history }: Ground): Promise
         anchor: origin.clock.anchor,
         bootId: newBootId(),
         originUrl: origin.url,
+        databaseUrl: origin.databaseUrl,
         token: origin.token,
         signature: origin.protocol.signature,
         formerPort,

@@ -9,7 +9,7 @@ import type { Scenario } from "../scenario.ts";
 import { placeProxy, startCache, type Wiring } from "../wiring/caches.ts";
 import { soundInfrastructure } from "../wiring/infrastructure.ts";
 import { runChild } from "./child.ts";
-import { connectForRun, connectionsFor, LOOPBACK } from "./connections.ts";
+import { connectForRun, connectionsFor, databaseFor, LOOPBACK } from "./connections.ts";
 import { MeterSocket } from "./meter-socket.ts";
 
 /** The program of a run's proxy. Import only its types. */
@@ -19,6 +19,7 @@ export interface ProxySpec {
   readonly anchor: ClockAnchor;
   readonly bootId: string;
   readonly originUrl: string;
+  readonly databaseUrl: string | undefined;
   readonly token: string;
   /** The name under which the origin runs this run's half of the algorithm. */
   readonly signature: string;
@@ -39,7 +40,8 @@ runChild<ProxySpec, ProxyCommands>(async (spec, parent) => {
   const probe = new MeterSocket(clock, spec.keepsHistory ? parent.record : undefined);
   const protocol = { ...protocolOf(await loadAlgorithm(scenario.algorithm), scenario), signature };
   const infrastructure = soundInfrastructure(clock, new Random(scenario.seed), bootId);
-  const wiring: Wiring = { scenario, protocol, infrastructure, probe, token };
+  const database = await databaseFor(protocol, spec.databaseUrl, clock);
+  const wiring: Wiring = { scenario, protocol, infrastructure, probe, token, database };
   const placed = placeProxy(wiring, connectForRun(spec.originUrl, scenario));
   const boot = { id: bootId, restarted: formerPort !== undefined, clock };
   const most = connectionsFor(scenario);

@@ -33,6 +33,8 @@ export interface LiveOrigin extends Remote {
   /** The origin's time, to within `skewMs`. */
   readonly clock: LiveClock;
   readonly skewMs: number;
+  /** Known only for an origin that the run started. */
+  readonly databaseUrl?: string;
   readWrites(cursor: string | undefined): Promise<WriteBatch>;
   /** Reasons to doubt the run. Asked after `read`. */
   warnings?(): Promise<string[]>;

@@ -1,6 +1,7 @@
 import { Random } from "../../runtime/random.ts";
 import { drive, windowOf } from "../drive.ts";
 import { newBootId } from "../live/boot.ts";
+import { databaseFor } from "../live/connections.ts";
 import { MeterSocket } from "../live/meter-socket.ts";
 import { overheadWarnings, watchOverhead } from "../live/overhead.ts";
 import { startOwnGateways } from "../live/own-gateways.ts";
@@ -32,7 +33,12 @@ export function runLive(job: Job, steps: LiveSteps): Promise<Outcome> {
     const random = new Random(scenario.seed);
     const probe = new MeterSocket(clock, history);
     const infrastructure = soundInfrastructure(clock, random, newBootId());
-    const wiring: Wiring = { scenario, protocol, infrastructure, probe, token };
+    const inBrowsers = scenario.placement === "browser";
+    const database = inBrowsers
+      ? await databaseFor(protocol, origin.databaseUrl, clock)
+      : undefined;
+    scope.defer(() => database?.close());
+    const wiring: Wiring = { scenario, protocol, infrastructure, probe, token, database };
     const ground: Ground = { scope, origin, wiring, history };
     const gateways = await steps.gateways(ground);
 

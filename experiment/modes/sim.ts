@@ -68,7 +68,14 @@ async function simulate(job: Job, { clock, window, meter, database }: World): Pr
       })
     : undefined;
   const infrastructure = faulty ?? sound;
-  const wiring: Wiring = { scenario, protocol, infrastructure, probe: meter, token: SECRET };
+  const wiring: Wiring = {
+    scenario,
+    protocol,
+    infrastructure,
+    probe: meter,
+    token: SECRET,
+    database,
+  };
 
   const onError = (error: unknown): void => bug.abort(error);
   const parts = { scenario, protocol, probe: meter, token: SECRET, secret: SECRET };

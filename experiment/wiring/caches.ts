@@ -1,7 +1,10 @@
 import type { Protocol } from "../../cache/algorithm.ts";
-import { type Cache, type CacheOptions, createCache } from "../../cache/cache.ts";
+import { type Cache, type CacheOptions, createCache, type Upstream } from "../../cache/cache.ts";
+import type { Database } from "../../db/database.ts";
+import { databaseAcross } from "../../db/remote-database.ts";
+import { InputError } from "../../runtime/errors.ts";
 import type { Handler } from "../../runtime/http.ts";
-import { across } from "../../runtime/link.ts";
+import { across, type Link } from "../../runtime/link.ts";
 import type { Probe } from "../../runtime/probe.ts";
 import { refuseChannel, type Service } from "../../runtime/service.ts";
 import type { Scenario } from "../scenario.ts";
@@ -18,15 +21,25 @@ export interface Wiring {
   readonly infrastructure: Infrastructure;
   readonly probe: Probe;
   readonly token: string;
+  /** The site's database, which stands beside the origin. Needed if the algorithm reads it. */
+  readonly database?: Database | undefined;
 }
 
 /** What the browser with each index finds at the far end of its local link. */
-export type Gateways = (browser: number) => Service;
+export type Gateways = (browser: number) => Upstream;
 
 type Placed = Pick<CacheOptions, "name" | "capacityBytes" | "upstream" | "token">;
 
+function over(link: Link, far: Upstream): Upstream {
+  return { ...across(link, far), database: far.database && databaseAcross(link, far.database) };
+}
+
 export function startCache(wiring: Wiring, placed: Placed, { id, clock }: Boot): Cache {
   const { scenario, protocol, probe } = wiring;
+  const { name, readsDatabase } = protocol.algorithm;
+  if (readsDatabase && placed.token !== undefined && !placed.upstream.database) {
+    throw new InputError(`${name} reads the site's database, which this run cannot reach`);
+  }
   return createCache({ ...placed, boot: id, clock, probe, protocol, settings: scenario.cache });
 }
 
@@ -39,8 +52,10 @@ function hostCache(wiring: Wiring, placed: Placed): Service {
 }
 
 /** The proxy's place, at the near end of the wide link. */
-export function placeProxy({ scenario, infrastructure, token }: Wiring, origin: Service): Placed {
-  const upstream = across(infrastructure.link("proxy", scenario.network.wide), origin);
+export function placeProxy(wiring: Wiring, origin: Service): Placed {
+  const { scenario, infrastructure, token, database } = wiring;
+  const site: Upstream = { ...origin, database };
+  const upstream = over(infrastructure.link("proxy", scenario.network.wide), site);
   return { name: "proxy", capacityBytes: scenario.cache.proxySize, upstream, token };
 }
 
@@ -56,7 +71,7 @@ export function wireGateways(wiring: Wiring, origin: Service): Gateways {
 export function wireBrowser(wiring: Wiring, gateways: Gateways, index: number): Handler {
   const { scenario, infrastructure } = wiring;
   const name = `browser-${index}`;
-  const upstream = across(infrastructure.link(name, scenario.network.local), gateways(index));
+  const upstream = over(infrastructure.link(name, scenario.network.local), gateways(index));
   if (scenario.placement === "proxy") return upstream.handle;
   const token = scenario.placement === "browser" ? wiring.token : undefined;
   const capacityBytes = scenario.cache.browserSize;

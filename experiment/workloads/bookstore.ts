@@ -1,4 +1,5 @@
 import { createBookstore } from "../../bookstore/bookstore.ts";
+import { TRIGGERS_SQL, URL_CLASSES } from "../../bookstore/triggers.ts";
 import { tpcwDataset } from "../../db/tpcw/dataset.ts";
 import { startPriceChanges } from "../../emulator/price-changes.ts";
 import { tpcwNavigator } from "../../emulator/tpcw/navigator.ts";
@@ -15,6 +16,8 @@ export function scaleOf({ database, browsers }: CommonSettings): Scale {
 export const bookstore: Workload = {
   sections: {},
   dataset: (scenario) => tpcwDataset(scaleOf(scenario), scenario.database.seed),
+  options: { "db-triggers": { classes: URL_CLASSES } },
+  triggersSql: () => TRIGGERS_SQL,
   site: (scenario, parts) =>
     createBookstore({ ...parts, scale: scaleOf(scenario), settings: scenario.origin }),
   navigators: (scenario, clock) => (_browser, random) => {

@@ -2,10 +2,13 @@ import { z } from "zod";
 import { syntheticNavigators } from "../../emulator/synthetic/navigator.ts";
 import { syntheticUserSettings } from "../../emulator/synthetic/settings.ts";
 import { startUpdates } from "../../emulator/synthetic/updates.ts";
+import { InputError } from "../../runtime/errors.ts";
 import { Random } from "../../runtime/random.ts";
 import { syntheticDataset } from "../../synthetic/dataset.ts";
+import { SitePlan } from "../../synthetic/plan.ts";
 import { syntheticSiteSettings } from "../../synthetic/settings.ts";
 import { createSyntheticSite } from "../../synthetic/synthetic-site.ts";
+import { triggersSql, URL_CLASSES } from "../../synthetic/triggers.ts";
 import type { Workload } from "./workload.ts";
 
 const section = z
@@ -14,15 +17,26 @@ const section = z
 
 const PAGES = { walk: "linked", zipf: "unlinked", recurring: "endless" } as const;
 
+const planOf = (seed: number): Random => new Random(seed).fork("synthetic-site");
+
 export const synthetic: Workload<{ synthetic: typeof section }> = {
   sections: { synthetic: section },
   dataset: (scenario) => syntheticDataset(scenario.synthetic.fragments),
+  options: { "db-triggers": { classes: URL_CLASSES } },
+  triggersSql: ({ synthetic: shape, seed }) => {
+    if (PAGES[shape.requests] === "endless") {
+      throw new InputError(
+        "triggers cannot name the endless pages of synthetic.requests: recurring",
+      );
+    }
+    return triggersSql(new SitePlan(shape, planOf(seed), false), shape.pages);
+  },
   site: ({ synthetic: shape, origin, seed }, parts) => {
     const { handle } = createSyntheticSite({
       ...parts,
       settings: origin,
       shape,
-      plan: new Random(seed).fork("synthetic-site"),
+      plan: planOf(seed),
       pages: PAGES[shape.requests],
       maxAgeMs: origin.maxAge,
     });

@@ -41,6 +41,10 @@ export interface Workload<Sections extends z.ZodRawShape = Record<never, never>>
   /** What it adds to a scenario: its own settings, under its name. */
   readonly sections: Sections;
   dataset(scenario: Given<Sections>): Dataset;
+  /** What the site tells algorithms about itself: options by algorithm, beneath the scenario's. */
+  readonly options: Readonly<Record<string, object>>;
+  /** Triggers that name the pages of each write in cache_invalidations. It may be run twice. */
+  triggersSql(scenario: Given<Sections>): string;
   site(scenario: Given<Sections>, parts: SiteParts): { readonly handle: Handler; stop(): void };
   /** Called once for a run. `random` is for choices that belong to no one browser. */
   navigators(

@@ -179,7 +179,9 @@ export class World {
     const path = request.url.slice(1).split("?")[0] ?? "";
     const tags = path.split("+");
     const shown = Object.fromEntries(tags.map((tag) => [tag, this.committed.get(tag) ?? 0]));
-    const body = Buffer.from(JSON.stringify(path === "mine" ? request.headers.cookie : shown));
+    const body = Buffer.from(
+      JSON.stringify(path === "mine" ? (request.headers.cookie ?? "") : shown),
+    );
     const headers = {
       image: { "content-type": "image/png", "cache-control": "public, max-age=86400, immutable" },
       mine: { "content-type": "text/html", "cache-control": "private, no-store" },

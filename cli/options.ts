@@ -26,8 +26,8 @@ export function wholeNumber(min: number, max: number): (value: string) => number
 export const presetOption = (): Option =>
   new Option("--preset <name>", "the settings to start from (default: shop); see `list`");
 
-export const setOption = (): Option =>
-  new Option("--set <path=value>", "any setting, such as users.thinkTime=5s; repeatable").argParser(
+export const setOption = (example: string = "users.thinkTime=5s"): Option =>
+  new Option("--set <path=value>", `any setting, such as ${example}; repeatable`).argParser(
     collect,
   );
 

@@ -1,9 +1,11 @@
 import { Command } from "commander";
 import { VERSION } from "../runtime/version.ts";
+import { bookstore } from "./bookstore.ts";
 import { list } from "./list.ts";
+import { proxy } from "./proxy.ts";
 
 /** In the order of the help. */
-const COMMANDS: readonly Command[] = [list];
+const COMMANDS: readonly Command[] = [bookstore, proxy, list];
 
 export function createProgram(): Command {
   const program = new Command("stalebench")

@@ -1,5 +1,7 @@
 import { z } from "zod";
 import { conform, isSection, parseSettings, shapeOf } from "../runtime/shape.ts";
+import { refuseLiveFaults } from "./faults/settings.ts";
+import { refuseSimulatedJoin } from "./live/settings.ts";
 import { PRESETS } from "./presets/index.ts";
 import type { Settings } from "./presets/preset.ts";
 import { type Scenario, scenarioSchema } from "./scenario.ts";
@@ -17,7 +19,10 @@ export function overlay(base: Settings, over: Settings): Settings {
 export function resolveScenario(settings: Settings = {}): Scenario {
   const given = conform(settings, shapeOf(scenarioSchema)) as Settings;
   const preset = PRESETS.find(({ name }) => name === given.preset) ?? PRESETS[0];
-  return parseSettings(scenarioSchema, overlay(preset?.settings ?? {}, given));
+  const scenario = parseSettings(scenarioSchema, overlay(preset?.settings ?? {}, given));
+  refuseLiveFaults(scenario);
+  refuseSimulatedJoin(scenario);
+  return scenario;
 }
 
 /** The scenario as a user would write it, with units. Resolving that gives the scenario again. */

@@ -7,6 +7,7 @@ import { linkSettings } from "../runtime/link.ts";
 import { decimal, durationBetween, integer } from "../runtime/units.ts";
 import { pageSettings } from "../site/pages/settings.ts";
 import { faultSettings } from "./faults/settings.ts";
+import { joinSettings } from "./live/settings.ts";
 import { PRESETS } from "./presets/index.ts";
 import { WORKLOAD_NAMES, WORKLOAD_SECTIONS } from "./workloads/index.ts";
 
@@ -65,6 +66,7 @@ export const scenarioSchema = z.strictObject({
       ...bookstoreSettings.shape,
       ...pageSettings.shape,
       ...coordinatorSettings.shape,
+      ...joinSettings.shape,
     })
     .prefault({}),
   users: userSettings.prefault({}),

@@ -21,12 +21,13 @@ export class MeterSocket implements Probe {
     for (const [name, value] of this.#levels) this.#meter.level(name, value);
   }
 
-  /** Takes the meter out, and reads it. */
   read(): Reading {
-    const meter = this.#meter;
-    if (!meter) throw new Error("nothing is being measured");
+    if (!this.#meter) throw new Error("nothing is being measured");
+    return this.#meter.read();
+  }
+
+  unplug(): void {
     this.#meter = undefined;
-    return meter.read();
   }
 
   count(name: string, amount?: number): void {

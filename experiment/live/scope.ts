@@ -1,3 +1,7 @@
+import { setTimeout as sleep } from "node:timers/promises";
+
+const RETRY_MS = 250;
+
 /** The lifetime of a run or a server: what ends it early, and what must be undone at its end. */
 export class Scope {
   /** Aborts when the caller gives up, or when a part fails. */
@@ -24,6 +28,8 @@ export class Scope {
       // What broke after an abort is its effect, and the reason is the cause.
       errors.push(scope.signal.aborted ? scope.signal.reason : error);
     }
+    // Whatever still waits in the scope must not outlast it.
+    scope.fail(new Error("the run has ended"));
     for (const cleanup of scope.#cleanups.reverse()) {
       try {
         await cleanup();
@@ -67,5 +73,18 @@ export class Scope {
       if (signal.aborted) abort();
       work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
     });
+  }
+
+  /** Tries `work` until it succeeds, or `patienceMs` of real time have passed. */
+  async persist<T>(patienceMs: number, work: () => Promise<T>): Promise<T> {
+    const deadlineMs = performance.now() + patienceMs;
+    for (;;) {
+      try {
+        return await work();
+      } catch (error) {
+        if (performance.now() >= deadlineMs) throw error;
+        await sleep(RETRY_MS, undefined, { signal: this.signal });
+      }
+    }
   }
 }

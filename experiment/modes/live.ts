@@ -1,7 +1,9 @@
+import type { WriteBatch } from "../../runtime/history.ts";
 import { Random } from "../../runtime/random.ts";
 import { drive, windowOf } from "../drive.ts";
 import { newBootId } from "../live/boot.ts";
 import { databaseFor } from "../live/connections.ts";
+import { joinOrigin } from "../live/joined-origin.ts";
 import { MeterSocket } from "../live/meter-socket.ts";
 import { overheadWarnings, watchOverhead } from "../live/overhead.ts";
 import { startOwnGateways } from "../live/own-gateways.ts";
@@ -16,10 +18,16 @@ import type { Job, Mode, Outcome } from "./mode.ts";
 
 /** Real time for every process to hear of the window before the load starts. */
 const NOTICE_MS = 200;
+/** Real time for which the record of writes may be out of reach, as when a connection is lost. */
+const RECORD_PATIENCE_MS = 15_000;
 
 /** The steps that the scenario calls for. */
-export function stepsOf(_scenario: Scenario): LiveSteps {
-  return { origin: startOwnOrigin, gateways: startOwnGateways, drive };
+export function stepsOf({ origin: { url } }: Scenario): LiveSteps {
+  return {
+    origin: url === undefined ? startOwnOrigin : (job, scope) => joinOrigin(url, job, scope),
+    gateways: startOwnGateways,
+    drive,
+  };
 }
 
 /** The wall clock and real HTTP, with the origin and the proxy in processes of their own. */
@@ -29,7 +37,7 @@ export function runLive(job: Job, steps: LiveSteps): Promise<Outcome> {
   const { history, onProgress } = job;
   return Scope.run(job.signal, async (scope) => {
     const origin = await steps.origin(job, scope);
-    const { scenario, protocol, clock, token, skewMs, readWrites } = origin;
+    const { scenario, protocol, clock, token, skewMs } = origin;
     const random = new Random(scenario.seed);
     const probe = new MeterSocket(clock, history);
     const infrastructure = soundInfrastructure(clock, random, newBootId());
@@ -47,6 +55,8 @@ export function runLive(job: Job, steps: LiveSteps): Promise<Outcome> {
     probe.measure(window);
     await Promise.all([origin.measure(window), gateways.measure(window)]);
     const overhead = watchOverhead(clock, window, { origin, gateways });
+    const readWrites = (cursor?: string): Promise<WriteBatch> =>
+      scope.persist(RECORD_PATIENCE_MS, () => origin.readWrites(cursor));
     const recorder = new Recorder({ scenario, window, history, readWrites, skewMs });
     await scope.guard(clock.sleepUntil(startMs));
     const unfinished = await steps.drive(

@@ -1,0 +1,111 @@
+import { Command } from "commander";
+import type { Postgres } from "../db/postgres.ts";
+import type { Settings } from "../experiment/presets/preset.ts";
+import { InputError } from "../runtime/errors.ts";
+import { commaList, databaseUrlOption, setOption } from "./options.ts";
+import {
+  checkedToken,
+  hostOption,
+  logLevelOption,
+  portOption,
+  type ServerFlags,
+  serveUntilStopped,
+  tokenOption,
+} from "./serving.ts";
+
+interface Flags extends ServerFlags {
+  readonly databaseUrl?: string;
+  readonly preset?: string;
+  readonly timeScale?: string;
+  readonly algorithm?: readonly string[];
+}
+
+/** A modelled service time makes a small experiment act as a large one. A person needs none. */
+const UNMODELLED: Settings = { origin: { serviceTime: "0s", slots: 64 } };
+
+/** Beside the site's own. `browsers` sizes the data where `database.customers` is left out. */
+const OTHER_KEYS: readonly string[] = ["preset", "timeScale", "options", "seed", "browsers"];
+
+const EXAMPLES = `
+It prints its address when it is ready, and keeps its database from one start to the next.
+
+Examples:
+  stalebench bookstore
+  stalebench bookstore --set database.items=10000 --database-url postgres://me@localhost/postgres
+  STALEBENCH_TOKEN=secret stalebench bookstore --preset shop --algorithm lease`;
+
+export const bookstore: Command = new Command("bookstore")
+  .summary("serve the TPC-W bookstore")
+  .description("Serve the bookstore until stopped: to people, to a proxy, or to `run --origin`.")
+  .addOption(hostOption())
+  .addOption(portOption(3000))
+  .addOption(databaseUrlOption())
+  .option(
+    "--preset <name>",
+    "a preset's site, with its modelled service time (default: shop's data)",
+  )
+  .addOption(setOption("database.items=10000"))
+  .option("--time-scale <n>", "shorten every modelled time by this factor")
+  .option("--algorithm <a,b>", "run these algorithms' origin halves, for `proxy`", commaList)
+  .addOption(tokenOption("what caches and drivers must show; without it they are refused"))
+  .addOption(logLevelOption())
+  .addHelpText("after", EXAMPLES)
+  .action(serve);
+
+async function serve(flags: Flags): Promise<void> {
+  const { openPostgres } = await import("../db/postgres.ts");
+  const { loadAlgorithm } = await import("../experiment/algorithms.ts");
+  const { serveStandingOrigin } = await import("../experiment/live/standing-origin.ts");
+  const { resolveScenario } = await import("../experiment/resolve.ts");
+  const { WORKLOADS } = await import("../experiment/workloads/index.ts");
+  const { createLogger } = await import("../runtime/live/log.ts");
+
+  const token = checkedToken(flags.token);
+  const scenario = resolveScenario(await settingsOf(flags));
+  if (scenario.workload !== "bookstore") {
+    throw new InputError(`workload: this command serves the bookstore, not "${scenario.workload}"`);
+  }
+  if (scenario.origin.url !== undefined) {
+    throw new InputError("origin.url: a bookstore's address is set by --host and --port");
+  }
+  const algorithms = await Promise.all((flags.algorithm ?? []).map((each) => loadAlgorithm(each)));
+  const logger = createLogger("bookstore", flags.logLevel);
+  let postgres: Postgres | undefined;
+
+  const databaseUrl = async (signal: AbortSignal): Promise<string> => {
+    const onProgress = (message: string): void => logger.info(message);
+    const server = await openPostgres({ url: flags.databaseUrl || undefined, onProgress });
+    postgres = server;
+    signal.throwIfAborted();
+    const abandonLoad = (): void => void server.close();
+    signal.addEventListener("abort", abandonLoad);
+    try {
+      return (await server.persistent(WORKLOADS.bookstore.dataset(scenario))).url;
+    } finally {
+      signal.removeEventListener("abort", abandonLoad);
+    }
+  };
+  const { host, port } = flags;
+  const options = { host, port, scenario, algorithms, token, logger };
+  try {
+    await serveUntilStopped(logger, (signal) =>
+      serveStandingOrigin({ ...options, databaseUrl: () => databaseUrl(signal) }),
+    );
+  } finally {
+    await postgres?.close();
+  }
+}
+
+async function settingsOf({ preset, timeScale, set, algorithm }: Flags): Promise<Settings> {
+  const { SITE_KEYS } = await import("../experiment/live/site-settings.ts");
+  const { overlay } = await import("../experiment/resolve.ts");
+  const { settingsFromFlags } = await import("./settings.ts");
+
+  const given = await settingsFromFlags({ preset, timeScale, set }, algorithm);
+  const taken = [...SITE_KEYS, ...OTHER_KEYS];
+  const stray = Object.keys(given).find((key) => !taken.includes(key));
+  if (stray) {
+    throw new InputError(`--set: ${stray} belongs to a run. A bookstore takes ${taken.join(", ")}`);
+  }
+  return given.preset === undefined ? overlay(UNMODELLED, given) : given;
+}

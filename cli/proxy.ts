@@ -1,0 +1,62 @@
+import { Command } from "commander";
+import { InputError } from "../runtime/errors.ts";
+import { setOption } from "./options.ts";
+import type { ProxySettingFlags } from "./proxy-settings.ts";
+import {
+  checkedToken,
+  hostOption,
+  logLevelOption,
+  portOption,
+  type ServerFlags,
+  serveUntilStopped,
+  tokenOption,
+} from "./serving.ts";
+
+interface Flags extends ServerFlags, ProxySettingFlags {
+  readonly origin: string;
+  readonly algorithm: string;
+  readonly name: string;
+}
+
+const EXAMPLES = `
+It prints its address when it is ready. --set takes cache.*, options.* and limits.*.
+
+Examples:
+  stalebench proxy --origin http://127.0.0.1:3000 --size 1GB --eviction sieve
+  stalebench proxy --origin http://127.0.0.1:3000 --algorithm ttl --set options.ttl.lifetime=5s
+  STALEBENCH_TOKEN=secret stalebench proxy --origin http://127.0.0.1:3000 --algorithm lease`;
+
+export const proxy: Command = new Command("proxy")
+  .summary("serve a caching proxy")
+  .description("Serve a shared cache in front of one origin, until stopped.")
+  .requiredOption("--origin <url>", "the server behind it, such as http://127.0.0.1:3000")
+  .addOption(hostOption())
+  .addOption(portOption(8080))
+  .option("--algorithm <name>", "a built-in name or a plug-in file; see `list`", "http")
+  .option("--size <size>", "its capacity (default: 100MB)")
+  .option("--eviction <name>", "what it evicts when full (default: lru)")
+  .addOption(setOption("limits.maxConnections=500"))
+  .option("--name <name>", "what Cache-Status and the origin call it", "proxy")
+  .addOption(tokenOption("allows purges, and is shown to an origin that gives grants"))
+  .addOption(logLevelOption())
+  .addHelpText("after", EXAMPLES)
+  .action(serve);
+
+async function serve(flags: Flags): Promise<void> {
+  const { loadAlgorithm } = await import("../experiment/algorithms.ts");
+  const { serveStandingProxy } = await import("../experiment/live/standing-proxy.ts");
+  const { createLogger } = await import("../runtime/live/log.ts");
+  const { proxySettingsOf } = await import("./proxy-settings.ts");
+
+  const { host, port, name, origin: originUrl } = flags;
+  if (!/^[a-z][\w.-]{0,63}$/i.test(name)) {
+    throw new InputError("--name: use a letter, and then up to 63 letters, digits or . _ -");
+  }
+  const token = checkedToken(flags.token);
+  const algorithm = await loadAlgorithm(flags.algorithm);
+  const settings = proxySettingsOf(flags, algorithm);
+  const logger = createLogger("proxy", flags.logLevel);
+  await serveUntilStopped(logger, () =>
+    serveStandingProxy({ ...settings, host, port, name, originUrl, algorithm, token, logger }),
+  );
+}

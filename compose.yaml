@@ -1,0 +1,81 @@
+# Postgres, the bookstore, and a proxy in front of it. See docs/docker.md.
+# The default secrets are public, so every port is published on loopback only.
+
+x-stalebench: &stalebench
+  build: .
+  init: true
+  restart: unless-stopped
+
+services:
+  postgres:
+    image: postgres:18
+    restart: unless-stopped
+    shm_size: 256mb
+    environment:
+      POSTGRES_USER: stalebench
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-stalebench}
+    ports:
+      - 127.0.0.1:${POSTGRES_PORT:-15432}:5432
+    volumes:
+      - data:/var/lib/postgresql
+    healthcheck:
+      # Over TCP: while the image initialises, a passing server answers on the socket alone.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --port, "5432", --username, stalebench]
+      interval: 2s
+      timeout: 5s
+      retries: 30
+
+  bookstore:
+    <<: *stalebench
+    command:
+      [bookstore, --host, 0.0.0.0, --port, "3000", --algorithm, "${STALEBENCH_ALGORITHM:-http}"]
+    environment:
+      DATABASE_URL: postgres://stalebench:${POSTGRES_PASSWORD:-stalebench}@postgres:5432/postgres
+      STALEBENCH_TOKEN: ${STALEBENCH_TOKEN:-stalebench}
+    ports:
+      - 127.0.0.1:${BOOKSTORE_PORT:-3000}:3000
+    depends_on:
+      postgres:
+        condition: service_healthy
+    healthcheck:
+      test:
+        - CMD
+        - node
+        - --eval
+        - 'fetch("http://127.0.0.1:3000/_stalebench/health").then((r) => process.exit(r.ok ? 0 : 1))'
+      interval: 5s
+      timeout: 5s
+      # The first start loads the data.
+      start_period: 5m
+
+  proxy:
+    <<: *stalebench
+    command:
+      - proxy
+      - --origin
+      - http://bookstore:3000
+      - --host
+      - 0.0.0.0
+      - --port
+      - "8080"
+      - --algorithm
+      - ${STALEBENCH_ALGORITHM:-http}
+    environment:
+      STALEBENCH_TOKEN: ${STALEBENCH_TOKEN:-stalebench}
+    ports:
+      - 127.0.0.1:${PROXY_PORT:-8080}:8080
+    depends_on:
+      bookstore:
+        condition: service_healthy
+    healthcheck:
+      test:
+        - CMD
+        - node
+        - --eval
+        - 'fetch("http://127.0.0.1:8080/_stalebench/health").then((r) => process.exit(r.ok ? 0 : 1))'
+      interval: 5s
+      timeout: 5s
+      start_period: 30s
+
+volumes:
+  data:

@@ -1,0 +1,116 @@
+import type { Algorithm, Protocol } from "../../cache/algorithm.ts";
+import { createCache } from "../../cache/cache.ts";
+import { startProxy } from "../../cache/proxy/proxy.ts";
+import type { CacheSettings } from "../../cache/settings.ts";
+import { InputError } from "../../runtime/errors.ts";
+import { connectTo } from "../../runtime/live/client.ts";
+import type { Listening, ServerOptions } from "../../runtime/live/listen.ts";
+import type { Logger } from "../../runtime/live/log.ts";
+import { PrometheusProbe } from "../../runtime/live/prometheus.ts";
+import type { ServerLimits } from "../../runtime/live/settings.ts";
+import { anchorAt, LiveClock } from "../../runtime/live-clock.ts";
+import { protocolOf } from "../algorithms.ts";
+import { overlay } from "../resolve.ts";
+import type { Scenario } from "../scenario.ts";
+import { newBootId } from "./boot.ts";
+import { ControlClient } from "./control/client.ts";
+import type { Site } from "./control/protocol.ts";
+import { standingSignature } from "./standing-signature.ts";
+
+export interface StandingProxyOptions extends ServerOptions, Pick<Scenario, "options"> {
+  readonly cache: Omit<CacheSettings, "browserSize">;
+  readonly originUrl: string;
+  /** In Cache-Status, and to the origin. It should outlast a restart. */
+  readonly name: string;
+  readonly algorithm: Algorithm;
+  readonly limits: Partial<ServerLimits>;
+  /** Allows purges, and is the origin's token if the algorithm has an origin half. */
+  readonly token: string | undefined;
+  readonly logger: Logger;
+}
+
+/** Real time for a cache's goodbye to leave, so that no write waits for a proxy that has gone. */
+const GOODBYE_MS = 200;
+
+/** A proxy that serves until it is stopped, in front of any origin. */
+export async function serveStandingProxy(options: StandingProxyOptions): Promise<Listening> {
+  const { name, token, cache: settings } = options;
+  const { protocol, timeScale } = await agreeWithOrigin(options);
+  const clock = new LiveClock(anchorAt(Date.now(), timeScale));
+  const metrics = new PrometheusProbe();
+  const upstream = connectTo(options.originUrl, {
+    timeoutMs: Math.min(Math.ceil(Math.max(120_000, settings.timeout / timeScale)), 2 ** 31 - 1),
+  });
+  const cache = createCache({
+    name,
+    boot: newBootId(),
+    clock,
+    probe: metrics,
+    protocol,
+    capacityBytes: settings.proxySize,
+    settings,
+    upstream,
+    token,
+  });
+  const stop = async (): Promise<void> => {
+    cache.close();
+    if (protocol.algorithm.origin) await clock.sleep(GOODBYE_MS * timeScale);
+    await upstream.close();
+    clock.stop();
+  };
+  try {
+    const { url, close } = await startProxy({ ...options, cache, metrics });
+    return { url, close: () => close().then(stop) };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+interface Agreement {
+  readonly protocol: Protocol;
+  readonly timeScale: number;
+}
+
+/** An algorithm with an origin half takes its options and its time scale from the origin. */
+async function agreeWithOrigin(proxy: StandingProxyOptions): Promise<Agreement> {
+  const { algorithm, originUrl, options } = proxy;
+  const { name } = algorithm;
+  const alone = protocolOf(algorithm, { options, mode: "live" });
+  if (algorithm.readsDatabase) {
+    throw new InputError(`${name} reads the site's database, to which this proxy has no way`);
+  }
+  if (!algorithm.origin) return { protocol: alone, timeScale: 1 };
+
+  const { algorithms, timeScale } = await askOrigin(proxy);
+  const half = algorithms.find((each) => each.name === name);
+  if (!half) {
+    throw new InputError(
+      `${name} needs its other half at the origin, and the bookstore at ${originUrl} lacks it: ` +
+        "give the bookstore the same --algorithm",
+    );
+  }
+  const merged = overlay({ [name]: half.options }, options) as Scenario["options"];
+  const protocol = protocolOf(algorithm, { options: merged, mode: "live" });
+  const signature = standingSignature(protocol, timeScale);
+  if (signature === half.signature) return { protocol: { ...protocol, signature }, timeScale };
+  throw new InputError(
+    `options.${name}: the bookstore at ${originUrl} has other options for this algorithm. ` +
+      "Set them on the bookstore alone, and the proxy will follow",
+  );
+}
+
+async function askOrigin({ algorithm, originUrl, token }: StandingProxyOptions): Promise<Site> {
+  const needs = `${algorithm.name} needs its other half at the origin`;
+  if (token === undefined) {
+    throw new InputError(`${needs}, and the origin's token: set --token or STALEBENCH_TOKEN`);
+  }
+  const control = new ControlClient(originUrl, token);
+  try {
+    return await control.site();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${needs}, but ${error.message}`) : error;
+  } finally {
+    await control.close();
+  }
+}

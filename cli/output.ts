@@ -5,7 +5,10 @@ export function print(text: string): void {
   process.stdout.write(text.endsWith("\n") ? text : `${text}\n`);
 }
 
-/** Progress and errors go to stderr. They may quote a file, which must not steer the terminal. */
+/** For text that may quote a file, which must not steer the terminal. */
+export const printable = (text: string): string => text.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD");
+
+/** Progress and errors go to stderr. */
 export function say(line: string): void {
-  process.stderr.write(`${line.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD")}\n`);
+  process.stderr.write(`${printable(line)}\n`);
 }

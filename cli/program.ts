@@ -1,11 +1,13 @@
 import { Command } from "commander";
 import { VERSION } from "../runtime/version.ts";
 import { bookstore } from "./bookstore.ts";
+import { check } from "./check.ts";
+import { explain } from "./explain.ts";
 import { list } from "./list.ts";
 import { proxy } from "./proxy.ts";
 
 /** In the order of the help. */
-const COMMANDS: readonly Command[] = [bookstore, proxy, list];
+const COMMANDS: readonly Command[] = [bookstore, proxy, check, explain, list];
 
 export function createProgram(): Command {
   const program = new Command("stalebench")

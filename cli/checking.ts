@@ -1,0 +1,115 @@
+import type { Guarantee } from "../cache/algorithm.ts";
+import { ALGORITHMS } from "../cache/consistency/index.ts";
+import { openPostgres } from "../db/postgres.ts";
+import { findAlgorithm } from "../experiment/algorithms.ts";
+import { scenarioOf } from "../experiment/check/case.ts";
+import type { Examination } from "../experiment/check/examine.ts";
+import { type CheckTask, hunt } from "../experiment/check/hunt.ts";
+import { type Subject, verdictOn } from "../experiment/check/verdict.ts";
+import { DEFAULT_WORKERS, WorkerPool } from "../experiment/workers/pool.ts";
+import { InputError } from "../runtime/errors.ts";
+import { forkModule } from "../runtime/live/fork.ts";
+import { LiveClock } from "../runtime/live-clock.ts";
+import { interruptibly } from "./interrupt.ts";
+import { EXIT, print, printable, say } from "./output.ts";
+import { settingsFromFlags } from "./settings.ts";
+
+export interface CheckFlags {
+  readonly algorithm?: readonly string[];
+  readonly seeds?: number;
+  readonly seed?: number;
+  readonly expect?: Guarantee;
+  readonly set?: readonly string[];
+  readonly databaseUrl?: string;
+  readonly workers?: number;
+}
+
+const DEFAULT_SEEDS = 100;
+const PROGRESS_INTERVAL_MS = 10_000;
+/** A case takes a fraction of a second. One that takes this long is in an endless loop. */
+const CASE_LIMIT_MS = 600_000;
+
+async function subjectsOf({
+  algorithm: given,
+  expect,
+  set,
+  seed,
+  seeds,
+}: CheckFlags): Promise<Subject[]> {
+  const strong = ALGORITHMS.filter(({ guarantee }) => guarantee === "strong");
+  const names = [...new Set(given ?? strong.map(({ name }) => name))];
+  if (names.length === 0) throw new InputError("--algorithm: name at least one");
+  const pins = await settingsFromFlags({ set }, names);
+  for (const key of ["algorithm", "seed"]) {
+    if (key in pins) throw new InputError(`--set: choose the ${key} with --${key}`);
+  }
+  if ((pins.mode ?? "sim") !== "sim") throw new InputError("--set: check runs in sim mode only");
+  const replays = seed !== undefined && seeds === undefined;
+  return Promise.all(
+    names.map(async (name) => {
+      const { algorithm, specifier } = await findAlgorithm(name);
+      const subject = {
+        algorithm,
+        specifier,
+        pins,
+        replays,
+        strong: (expect ?? algorithm.guarantee) === "strong",
+      };
+      // So that bad settings are refused before anything starts.
+      scenarioOf({ ...subject, seed: seed ?? 1 });
+      return subject;
+    }),
+  );
+}
+
+export async function runCheck(flags: CheckFlags): Promise<number> {
+  const subjects = await subjectsOf(flags);
+  return interruptibly(async (signal) => {
+    const postgres = await openPostgres({ url: flags.databaseUrl, onProgress: say });
+    const pool = new WorkerPool<CheckTask, Examination>(() =>
+      forkModule(import.meta.url, "../experiment/check/worker"),
+    );
+    signal.addEventListener("abort", () => void pool.close());
+    const clock = new LiveClock();
+    let status: number = EXIT.success;
+    try {
+      for (const subject of subjects) {
+        signal.throwIfAborted();
+        const { algorithm, replays, ...task } = subject;
+        const seeds = replays ? 1 : (flags.seeds ?? DEFAULT_SEEDS);
+        const haul = await hunt({
+          firstSeed: flags.seed ?? 1,
+          seeds,
+          lanes: flags.workers ?? DEFAULT_WORKERS,
+          shrinks: !replays,
+          examine: (seed, shrinks) =>
+            clock.within(
+              CASE_LIMIT_MS,
+              pool.run({ ...task, seed, shrinks, databaseUrl: postgres.url }),
+            ),
+          onProgress: progressOf(algorithm.name, seeds),
+        });
+        const { passed, text } = verdictOn(subject, haul);
+        print(printable(text));
+        if (!passed) status = EXIT.failure;
+      }
+      return status;
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      say("Interrupted.");
+      return EXIT.interrupted;
+    } finally {
+      await pool.close();
+      await postgres.close();
+    }
+  });
+}
+
+function progressOf(name: string, seeds: number): (done: number) => void {
+  let saidAtMs = performance.now();
+  return (done) => {
+    if (performance.now() < saidAtMs + PROGRESS_INTERVAL_MS) return;
+    saidAtMs = performance.now();
+    say(`${name}: ${done} of ${seeds} seeds`);
+  };
+}

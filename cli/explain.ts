@@ -1,0 +1,34 @@
+import { Command, Option } from "commander";
+import { wholeNumber } from "./options.ts";
+import { print, printable } from "./output.ts";
+
+interface Flags {
+  readonly list?: number | true;
+  readonly read?: number;
+}
+
+const LISTED = 20;
+const rank = wholeNumber(1, 1_000_000);
+
+export const explain: Command = new Command("explain")
+  .summary("tell how a stale read came about")
+  .description("Show the write, the fill, the messages and the read behind a stale page.")
+  .argument("<history-file>", "a file that `run --history` saved")
+  .option("--list [n]", `list the n stalest reads instead (default: ${LISTED})`, rank)
+  .addOption(
+    new Option(
+      "--read <n>",
+      "explain the read with this number in the list (default: 1, the stalest)",
+    )
+      .argParser(rank)
+      .conflicts("list"),
+  )
+  .action(async (file: string, { list, read = 1 }: Flags) => {
+    const { historyIn } = await import("../experiment/history-reader.ts");
+    const { explainRanked, listStaleReads } = await import("../experiment/explain/ranked.ts");
+    const history = historyIn(file);
+    const text = list
+      ? await listStaleReads(history, list === true ? LISTED : list)
+      : await explainRanked(history, read);
+    print(printable(text));
+  });

@@ -1,0 +1,46 @@
+import { type Dimension, timeBetween } from "./dimension.ts";
+
+/** The bookstore has carts, customers and lists. The synthetic site crowds readers on few pages. */
+export const site: Dimension = {
+  name: "site",
+  draw: ({ random }) => ({ workload: random.pick(["bookstore", "synthetic"]) }),
+};
+
+/** Few users, in a hurry, on little data that changes all the time. */
+export const load: Dimension = {
+  name: "load",
+  draw: ({ random, scenario }) => {
+    const browsers = random.int(2, 6);
+    const writes = `${random.pick([20, 40, 60, 90])}/min`;
+    const users = {
+      // About as many requests in every case.
+      thinkTime: timeBetween(random, 150 * browsers, 400 * browsers),
+      sessionLength: timeBetween(random, 3000, 60_000),
+      timeout: timeBetween(random, 3000, 8000),
+      skew: random.pick([1, 2, 3]),
+      images: "none",
+    };
+    const origin = { slots: random.int(2, 8), serviceTime: timeBetween(random, 1, 100) };
+    if (scenario.workload === "synthetic") {
+      const synthetic = {
+        pages: random.int(2, 6),
+        fragments: 10,
+        fragmentsPerPage: { min: 1, max: random.int(1, 4) },
+        fragmentSize: { min: "100B", max: "400B" },
+        fragmentCost: timeBetween(random, 1, 20),
+        cacheability: random.pick([1, 1, 0.8]),
+        requests: random.pick(["walk", "zipf"]),
+        updates: writes,
+        fragmentsPerUpdate: random.pick([1, 1, 3]),
+      };
+      return { browsers, users, origin, synthetic };
+    }
+    return {
+      browsers,
+      mix: random.pick(["browsing", "browsing", "shopping", "ordering"]),
+      users: { ...users, priceChanges: writes },
+      origin: { ...origin, bestSellerRefresh: timeBetween(random, 5000, 20_000) },
+    };
+  },
+  simpler: [{ browsers: 1 }, { browsers: 2 }],
+};

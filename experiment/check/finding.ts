@@ -1,0 +1,54 @@
+import { formatDuration } from "../../runtime/units.ts";
+import { faultLine } from "../explain/evidence.ts";
+import { explainStaleRead } from "../explain/explain.ts";
+import { tell } from "../explain/story.ts";
+import type { Settings } from "../presets/preset.ts";
+import { settingsOf } from "../resolve.ts";
+import { assignmentsIn } from "./shrink.ts";
+import type { Trial } from "./trial.ts";
+import { eventsIn, type Violation } from "./violations.ts";
+
+/** A violation, ready to be shown. */
+export interface Finding {
+  readonly kind: Violation["kind"];
+  readonly seed: number;
+  /** With the seed, they replay it. */
+  readonly pins: Settings;
+  readonly explanation: string;
+}
+
+export async function findingOf(trial: Trial, violation: Violation): Promise<Finding> {
+  const { records, window, result } = trial;
+  const story = violation.staleRead
+    ? await explainStaleRead(() => records, violation.staleRead, window.fromMs)
+    : faultsAround(violation, trial);
+  const warnings = (result?.warnings ?? []).map((warning) => `Warning: ${warning}`);
+  const explanation = [outline(trial), story, ...warnings].join("\n\n");
+  return { kind: violation.kind, seed: trial.case.seed, pins: trial.case.pins, explanation };
+}
+
+function outline({ case: { algorithm }, scenario, records }: Trial): string {
+  const counted = (count: number, noun: string): string =>
+    `${count} ${noun}${count === 1 ? "" : "s"}`;
+  const options = (settingsOf(scenario).options as Record<string, Settings>)[algorithm.name] ?? {};
+  const parts = [
+    `workload ${scenario.workload}`,
+    `placement ${scenario.placement}`,
+    counted(scenario.browsers, "browser"),
+    formatDuration(scenario.duration),
+    counted(eventsIn(records, "fault").length, "fault"),
+    ...assignmentsIn(options).map(([path, value]) => `${path} ${value}`),
+  ];
+  return `The case: ${parts.join(", ")}.`;
+}
+
+function faultsAround({ summary, atMs }: Violation, { records, window }: Trial): string {
+  const faults = eventsIn(records, "fault", "fault-over")
+    .filter((each) => each.atMs <= (atMs ?? Infinity))
+    .map(faultLine);
+  if (atMs !== undefined) {
+    return tell([...faults, { atMs, who: "(check)", what: summary }], window.fromMs).join("\n");
+  }
+  const sentence = `${summary.charAt(0).toUpperCase()}${summary.slice(1)}.`;
+  return [sentence, ...(faults.length > 0 ? ["", ...tell(faults, window.fromMs)] : [])].join("\n");
+}

@@ -1,0 +1,83 @@
+import { DatabaseUnavailableError } from "../../db/database.ts";
+import { InputError, messageOf } from "../../runtime/errors.ts";
+import { formatDuration } from "../../runtime/units.ts";
+import type { HistoryRecord } from "../history.ts";
+import type { Window } from "../meter.ts";
+import { overlay } from "../resolve.ts";
+import type { RunResult } from "../results.ts";
+import { type RunOptions, runScenario } from "../run.ts";
+import type { Scenario } from "../scenario.ts";
+import { type Case, scenarioOf } from "./case.ts";
+import { timeOptionsOf } from "./dimensions/options.ts";
+import { calmFromMs, stallIn } from "./progress.ts";
+import { firstViolation, type Violation } from "./violations.ts";
+
+export type Bench = Pick<RunOptions, "databases" | "signal">;
+
+/** One run of a case, and what it showed. */
+export interface Trial {
+  /** Runs the same again. */
+  readonly case: Case;
+  readonly scenario: Scenario;
+  readonly records: readonly HistoryRecord[];
+  readonly window: Window;
+  /** Absent if the run ended in an error. */
+  readonly result?: RunResult | undefined;
+  readonly violation?: Violation | undefined;
+}
+
+/** Looks for what must never happen. */
+export async function trySafety(subject: Case, bench: Bench): Promise<Trial> {
+  const scenario = scenarioOf(subject);
+  const records: HistoryRecord[] = [];
+  let result: RunResult | undefined;
+  let thrown: Violation | undefined;
+  try {
+    const history = (record: HistoryRecord): void => void records.push(record);
+    result = await runScenario(scenario, { ...bench, algorithm: subject.algorithm, history });
+  } catch (error) {
+    const beganToRun = records.some(({ type }) => type === "window");
+    const foreign = error instanceof InputError || error instanceof DatabaseUnavailableError;
+    if (foreign || !beganToRun || bench.signal?.aborted) throw error;
+    thrown = { kind: "error", summary: `the run ended in an error: ${messageOf(error)}` };
+  }
+  const window = records.find((record) => record.type === "window") as Window;
+  const violation = firstViolation(records, subject.strong) ?? thrown;
+  return { case: subject, scenario, records, window, result, violation };
+}
+
+/** The least time that a write may take, for an algorithm whose times are not among its options. */
+const LEAST_PATIENCE_MS = 90_000;
+
+/**
+ * Looks for what must never happen, and then for progress once the faults have ended. A short
+ * case can show progress but not the lack of it, so one that leaves a doubt runs again for longer.
+ */
+export async function tryCase(subject: Case, bench: Bench): Promise<Trial> {
+  const trial = await trySafety(subject, bench);
+  const { scenario, records, window, result } = trial;
+  if (trial.violation || !result) return trial;
+  const { browsers, faults } = scenario;
+  if (faults.schedule.some((fault) => fault.kind !== "drift" && fault.for === undefined))
+    return trial;
+
+  const calmMs = calmFromMs(result.metrics);
+  const longestMs = Math.max(0, ...timeOptionsOf(subject.algorithm, scenario).values());
+  const stretch = { fromMs: window.fromMs + calmMs, toMs: window.toMs, browsers };
+  if (!stallIn(records, { ...stretch, patienceMs: 2 * longestMs + 5000 })) return trial;
+
+  // Time to settle, and then time for the slowest honest write, twice over.
+  const patienceMs = Math.max(LEAST_PATIENCE_MS, 3 * longestMs);
+  const longer = {
+    duration: formatDuration(calmMs + 3 * patienceMs),
+    origin: { writeTimeout: formatDuration(Math.max(scenario.origin.writeTimeout, patienceMs)) },
+    faults: { until: formatDuration(Math.min(faults.until ?? Infinity, scenario.duration)) },
+  };
+  const long = await trySafety({ ...subject, pins: overlay(subject.pins, longer) }, bench);
+  if (long.violation) return long;
+  const fromMs = stretch.fromMs + patienceMs;
+  const stall = stallIn(long.records, { fromMs, toMs: long.window.toMs, browsers, patienceMs });
+  if (!stall) return long;
+  const summary = `after ${formatDuration(patienceMs)} with no fault, ${stall}`;
+  return { ...trial, violation: { kind: "no-progress", summary } };
+}

@@ -1,0 +1,122 @@
+import type { FailureKind } from "../../runtime/history.ts";
+import { type StaleRead, staleReadOf } from "../explain/stale-reads.ts";
+import { listOf, quoted } from "../explain/words.ts";
+import type { HistoryRecord, JudgedInteraction, TimedEvent } from "../history.ts";
+
+export interface Violation {
+  readonly kind:
+    | "stale-page"
+    | "foreign-page"
+    | "wrong-page"
+    | "unknown-value"
+    | "refused-write-committed"
+    | "no-progress"
+    | "error";
+  /** By then it had happened. Absent if no one moment shows it. */
+  readonly atMs?: number;
+  readonly summary: string;
+  readonly staleRead?: StaleRead;
+}
+
+/** How much a run put to the test. */
+export interface Coverage {
+  readonly pages: number;
+  /** Pages whose body came from a cache. */
+  readonly hits: number;
+  /** Of those, the ones that the origin had confirmed first. */
+  readonly revalidated: number;
+  /** Of the hits, the ones that show data which the run changes. Only they can be stale. */
+  readonly contested: number;
+  readonly writes: number;
+  readonly faults: number;
+}
+
+type Records = readonly HistoryRecord[];
+
+export const interactionsIn = (records: Records): JudgedInteraction[] =>
+  records.filter((record) => record.type === "interaction");
+
+export const eventsIn = (records: Records, ...kinds: string[]): TimedEvent[] =>
+  records
+    .filter((record) => record.type === "event")
+    .filter(({ event }) => kinds.includes(event.kind));
+
+const changesIn = (records: Records): Extract<HistoryRecord, { type: "change" }>[] =>
+  records.filter((record) => record.type === "change");
+
+/** A fault may cost a reader its answer, but never give it one of these. */
+const WRONG_ANSWERS: Partial<Record<FailureKind, Violation["kind"]>> = {
+  "foreign-page": "foreign-page",
+  "wrong-page": "wrong-page",
+  "broken-page": "wrong-page",
+  "broken-image": "wrong-page",
+};
+
+/** The first thing in a history that must never happen. */
+export function firstViolation(records: Records, strong: boolean): Violation | undefined {
+  const found = [
+    ...interactionsIn(records).flatMap((read) => wrongIn(read, strong, records) ?? []),
+    ...refusedCommits(records),
+  ];
+  return found.sort((a, b) => (a.atMs ?? 0) - (b.atMs ?? 0))[0];
+}
+
+function wrongIn(
+  read: JudgedInteraction,
+  strong: boolean,
+  records: Records,
+): Violation | undefined {
+  const { failure, verdict, endMs: atMs } = read;
+  const asked = `browser-${read.browser} asked for ${read.url}`;
+  // An image that a fault kept away is reported as broken too, by its status.
+  const kind = failure && !/\bstatus 5\d\d\b/.test(failure.detail) && WRONG_ANSWERS[failure.kind];
+  if (kind) return { kind, atMs, summary: `${asked}, but ${failure.detail}` };
+  if (verdict.outcome === "unknown") {
+    const summary = `${asked}, and was shown a value that the database had never held: ${strangeFacts(read, records)}`;
+    return { kind: "unknown-value", atMs, summary };
+  }
+  const staleRead = strong ? staleReadOf(read) : undefined;
+  return (
+    staleRead && { kind: "stale-page", atMs, summary: `${asked}, and it was stale`, staleRead }
+  );
+}
+
+function strangeFacts({ facts, pageEndMs }: JudgedInteraction, records: Records): string {
+  const changes = changesIn(records);
+  const strange = facts.filter(([fact, shown]) => {
+    const own = changes.filter((change) => change.fact === fact);
+    const held = [
+      own[0]?.before,
+      ...own.flatMap((each) => (each.atMs <= pageEndMs ? each.after : [])),
+    ];
+    return own.length > 0 && !held.includes(shown);
+  });
+  return listOf(strange.map(([fact, shown]) => `${fact} as ${quoted(shown)}`));
+}
+
+function refusedCommits(records: Records): Violation[] {
+  const changes = changesIn(records);
+  return eventsIn(records, "write-refused").flatMap(({ atMs, event }) => {
+    const change = changes.find(({ writeId }) => writeId === event.writeId);
+    if (!change) return [];
+    const summary = `write ${change.writeId} was refused, and yet it changed ${change.fact}`;
+    return { kind: "refused-write-committed", atMs: Math.max(atMs, change.atMs), summary };
+  });
+}
+
+export function coverageOf(records: Records): Coverage {
+  const changes = changesIn(records);
+  const changed = new Set(changes.map(({ fact }) => fact));
+  const pages = interactionsIn(records).filter(({ page }) => page);
+  const hits = pages.filter(
+    ({ page }) => page?.source === "cache" || page?.source === "revalidated",
+  );
+  return {
+    pages: pages.length,
+    hits: hits.length,
+    revalidated: hits.filter(({ page }) => page?.source === "revalidated").length,
+    contested: hits.filter(({ facts }) => facts.some(([fact]) => changed.has(fact))).length,
+    writes: new Set(changes.map(({ writeId }) => writeId)).size,
+    faults: eventsIn(records, "fault").length,
+  };
+}

@@ -1,0 +1,24 @@
+import { openPostgres, type Postgres } from "../../db/postgres.ts";
+import { loadAlgorithm } from "../algorithms.ts";
+import type { Databases } from "../run.ts";
+import { serveTasks } from "../workers/worker.ts";
+import { examine } from "./examine.ts";
+import type { CheckTask } from "./hunt.ts";
+import { reusedCopies } from "./reused-copies.ts";
+
+/** A program: examines one case at a time for `check`. */
+
+let postgres: Promise<Postgres> | undefined;
+let reused: Databases | undefined;
+
+serveTasks({
+  run: async ({ databaseUrl: url, specifier, shrinks, ...subject }: CheckTask, { signal }) => {
+    const algorithm = await loadAlgorithm(specifier);
+    postgres ??= openPostgres({ url });
+    reused ??= reusedCopies(await postgres);
+    // Triggers are put in such an algorithm's copy, and refilling would not take them out.
+    const databases = algorithm.readsDatabase ? await postgres : reused;
+    return examine({ ...subject, algorithm }, { databases, signal }, shrinks);
+  },
+  close: async () => (await postgres)?.close(),
+});

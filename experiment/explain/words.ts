@@ -1,0 +1,95 @@
+import type { TraceEvent } from "../../runtime/probe.ts";
+import type { Json } from "../../runtime/service.ts";
+import { type Fault, faultSchema } from "../faults/settings.ts";
+
+/** How the events of a history are put into words. Each sentence has its place as the subject. */
+
+export const seconds = (ms: number): string => `${(ms / 1000).toFixed(3)} s`;
+
+export const clipped = (text: string, length: number = 100): string =>
+  text.length > length ? `${text.slice(0, length - 1)}…` : text;
+
+export const quoted = (value: string): string => clipped(JSON.stringify(value), 60);
+
+export const tagsIn = ({ tags }: TraceEvent): string[] =>
+  Array.isArray(tags) ? tags.map(String) : [];
+
+/** The cache that the origin is dealing with, without the number of its boot. */
+export const peerOf = ({ cache }: TraceEvent): string => String(cache).replace(/@[^@]*$/, "");
+
+const json = (value: Json | undefined): string => clipped(JSON.stringify(value ?? null));
+
+export function listOf(items: readonly string[], most: number = 4): string {
+  const more = items.length > most ? ` and ${items.length - most} more` : "";
+  return items.slice(0, most).join(", ") + more;
+}
+
+export function sentenceFor(event: TraceEvent): string {
+  switch (event.kind) {
+    case "render":
+      return `has built the page for ${peerOf(event)}${event.clear ? "" : ", but a write overlapped it, so it grants nothing"}`;
+    case "fill": {
+      const grant = event.grant === undefined ? "" : `, under the grant ${json(event.grant)}`;
+      return `stores the page, as it was ${seconds(Number(event.ageMs ?? 0))} ago${grant}`;
+    }
+    case "hit":
+      return "serves its copy without asking the origin";
+    case "collapsed":
+      return "answers from a fetch that another reader had started";
+    case "evicted":
+      return "evicts its copy";
+    case "invalidated":
+      return "drops its copy";
+    case "invalidate":
+      return `is told to drop what is tagged ${listOf(tagsIn(event))}`;
+    case "invalidate-all":
+      return "drops everything";
+    case "channel-lost":
+      return "finds its channel to the origin closed";
+    case "write-begin":
+      return `begins write ${event.writeId}, which touches ${listOf(tagsIn(event))}`;
+    case "send":
+      return `sends to ${peerOf(event)}: ${json(event.message)}`;
+    case "receive":
+      return `hears from ${event.cache === undefined ? "the origin" : peerOf(event)}: ${json(event.message)}`;
+    default: {
+      const { kind, where: _, url: __, ...details } = event;
+      return `${kind} ${json(details)}`;
+    }
+  }
+}
+
+/** What the network did to the message that was sent just before `event`. */
+export const fateOf = ({ kind, heldMs }: TraceEvent): string =>
+  kind === "lost"
+    ? "which the network loses"
+    : `which the network holds for ${seconds(Number(heldMs))}`;
+
+export function faultSentence(event: TraceEvent): string {
+  const fault = faultSchema.safeParse(event.fault).data;
+  if (!fault) return `${event.kind} ${json(event.fault)}`;
+  return event.kind === "fault" ? onset(fault, event.where) : recovery(fault, event.where);
+}
+
+function onset(fault: Fault, target: string): string {
+  if (fault.kind === "crash") return `${target} crashes, and loses all that it holds`;
+  if (fault.kind === "restart") return "the origin crashes, and forgets what it has granted";
+  if (fault.kind === "drift") {
+    const whose = target === "*" ? "every clock" : `${target}'s clock`;
+    return `${whose} starts to run at ${fault.speed} times the true speed`;
+  }
+  const way = { both: "", up: " towards the origin", down: " from the origin" }[fault.direction];
+  const link = target === "*" ? "every link" : `${target}'s link`;
+  if (fault.kind === "partition") return `${link} is cut${way && ` for messages${way}`}`;
+  const messages = `${Math.round(fault.share * 100)}% of messages${way}`;
+  if (fault.kind === "loss") return `${link} starts to lose ${messages}`;
+  if (fault.kind === "duplication") return `${link} starts to repeat ${messages}`;
+  const bound = fault.kind === "reordering" ? "up to " : "";
+  return `${link} starts to hold ${messages} for ${bound}${seconds(fault.by)}`;
+}
+
+function recovery({ kind }: Fault, target: string): string {
+  if (kind === "crash") return `${target} starts again, empty`;
+  if (kind === "restart") return "the origin starts again";
+  return `the ${kind} ${kind === "drift" ? "of" : "at"} ${target} ends`;
+}

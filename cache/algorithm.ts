@@ -137,6 +137,13 @@ export interface Algorithm<Options = unknown, Grant = unknown, Shared = unknown>
   readonly grant?: z.ZodType<Grant>;
   /** True if its caches follow the site's database. A run then installs the workload's triggers. */
   readonly readsDatabase?: boolean;
+  /**
+   * Whether the origin's word on a copy holds in any cache that the copy is passed to. If not, a
+   * peer's copy is confirmed each time it is read. Left out, it is true only without an origin half.
+   */
+  readonly transferable?: boolean;
+  /** Why its caches cannot cooperate, if they cannot. It completes a sentence begun by the name. */
+  readonly solitary?: string;
   /** Makes an object that all halves see at once. No network can do that: sim mode only. */
   shared?(): Shared;
   cache(context: CacheContext<Options, Grant, Shared>): CachePolicy<Grant>;

@@ -8,6 +8,7 @@ import type { CacheContext, CachePolicy, Protocol } from "./algorithm.ts";
 import type { Entry } from "./entry.ts";
 import { evictionNamed } from "./eviction/index.ts";
 import { Fetcher } from "./fetcher.ts";
+import type { Neighbours } from "./neighbours.ts";
 import { RequestPath } from "./request-path.ts";
 import type { CacheSettings } from "./settings.ts";
 import { Store, type StoreListener } from "./store.ts";
@@ -33,6 +34,8 @@ export interface CacheOptions {
   readonly warn?: CacheContext["warn"] | undefined;
   /** The origin's token. Left out for a cache behind another cache, which holds no grants. */
   readonly token?: string | undefined;
+  /** Asked before `upstream`. */
+  readonly neighbours?: Neighbours | undefined;
 }
 
 /** One cache, in a browser or in a proxy. */
@@ -43,6 +46,10 @@ export interface Cache {
   peek(request: Request): Response | undefined;
   /** Whether `peek` would answer. */
   holds(request: Request): boolean;
+  /** Whether `peek` would answer some request for `url`. */
+  offers(url: string): boolean;
+  /** The URLs for which it would. */
+  offered(): string[];
   invalidate(tags: readonly string[]): void;
   invalidateKey(key: string): void;
   /** Stops in good order, telling the origin. No request may follow. */
@@ -94,7 +101,9 @@ export function createCache(options: CacheOptions): Cache {
     storeListener(name, clock, probe, policy),
   );
   const uplink = new Uplink({ ...options, id, clock }, policy);
-  const fetcher = new Fetcher({ clock, store, uplink, policy, timeoutMs: settings.timeout });
+  const { neighbours } = options;
+  const timeoutMs = settings.timeout;
+  const fetcher = new Fetcher({ clock, store, uplink, neighbours, policy, timeoutMs });
   const path = new RequestPath({ name, clock, probe, policy, store, fetcher, uplink });
   const core: Handler = (request) => path.handle(request);
   const stop = (): void => {
@@ -107,6 +116,8 @@ export function createCache(options: CacheOptions): Cache {
     store,
     peek: context.peek,
     holds: (request) => path.holds(request),
+    offers: (url) => path.offers(url),
+    offered: () => path.offered(),
     invalidate: context.invalidate,
     invalidateKey: context.invalidateKey,
     close: () => {

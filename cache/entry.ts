@@ -18,6 +18,8 @@ export interface Entry<Grant = unknown> {
   readonly receivedAtMs: number;
   /** What the algorithm's origin half attached. Absent if it refused, as during a write. */
   readonly grant: Grant | undefined;
+  /** The peer that it came from, if only that peer would hear of a change. It is never trusted. */
+  readonly onLoanFrom?: string | undefined;
   /** Marked as never changing, as images are. */
   readonly immutable: boolean;
   /** The max-age of an immutable entry, for which it is served without asking the policy. Else 0. */

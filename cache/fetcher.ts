@@ -4,7 +4,9 @@ import { Races } from "../runtime/races.ts";
 import type { CachePolicy } from "./algorithm.ts";
 import type { Entry } from "./entry.ts";
 import { conditionalOn, freshened, isShareable, toEntry } from "./messages.ts";
+import type { Loan, Neighbours, Want } from "./neighbours.ts";
 import type { Store } from "./store.ts";
+import { trusts } from "./trust.ts";
 import type { Reply, Uplink } from "./uplink.ts";
 
 export interface Fetched {
@@ -30,9 +32,13 @@ export interface FetcherOptions {
   readonly clock: Clock;
   readonly store: Store;
   readonly uplink: Uplink;
+  readonly neighbours?: Neighbours | undefined;
   readonly policy: CachePolicy;
   readonly timeoutMs: number;
 }
+
+/** An answer from upstream, or from a peer. */
+type Arrival = Pick<Loan, "response" | "sentAtMs"> & Partial<Loan & Reply>;
 
 const MAX_UNSHAREABLE_KEYS = 1024;
 
@@ -89,29 +95,53 @@ export class Fetcher {
   }
 
   async #fetch(key: string, request: Request, held: Entry | undefined): Promise<Fetched> {
-    const { clock, store, uplink, policy } = this.#options;
+    const { clock, store, policy, neighbours } = this.#options;
     const miss = store.knows(key) ? "fwd=vary-miss" : "fwd=uri-miss";
-    const sentAtMs = clock.now();
+    // Begun before any peer is asked: an invalidation can overtake a peer's answer too.
     const watch = this.#races.begin();
     try {
-      const reply = await this.#ask(key, request, held);
-      const arrived = reply.response;
-      const response = held && arrived.status === 304 ? freshened(held, arrived) : arrived;
-      const status = held ? `fwd=stale; fwd-status=${arrived.status}` : miss;
-      const receipt = { sentAtMs, receivedAtMs: clock.now(), grant: uplink.grantOf(arrived) };
-      const storable = this.#isStorable(response, request, held);
-      const entry = storable ? toEntry(key, request, response, receipt) : undefined;
+      const asksPeers = neighbours && this.isShared(key);
+      const loan = asksPeers ? await neighbours(this.#want(key, request, held)) : undefined;
+      const sentAtMs = clock.now();
+      const arrival: Arrival = loan ?? { ...(await this.#ask(key, request, held)), sentAtMs };
+      const { response, entry } = this.#read(key, request, held, arrival);
+      const forward = held ? `fwd=stale; fwd-status=${arrival.response.status}` : miss;
+      const status = loan ? `${forward}; detail=tier-${loan.tier}` : forward;
       const collapsible = entry !== undefined && (policy.mayCollapse?.(entry) ?? true);
       // Asked first: the invalidations that ride on a response are older than its body.
       const overtaken = entry !== undefined && watch.saw([keyLabel(key), ...entry.tags]);
-      reply.hear();
-      if (!entry) this.#passOver(held, response);
+      arrival.hear?.();
+      if (!entry || loan?.keep === false) this.#passOver(held, response);
       else if (!overtaken) this.#keep(entry, held);
       if (response.status < 500) this.#remember(key, collapsible);
       return { response, entry, collapsible, overtaken, status };
     } finally {
       this.#races.end(watch);
     }
+  }
+
+  /** The whole response that has arrived, and its entry if it may be stored. */
+  #read(
+    key: string,
+    request: Request,
+    held: Entry | undefined,
+    { response: arrived, sentAtMs, onLoanFrom }: Arrival,
+  ): Pick<Fetched, "response" | "entry"> {
+    const { clock, uplink } = this.#options;
+    const response = held && arrived.status === 304 ? freshened(held, arrived) : arrived;
+    if (!this.#isStorable(response, request, held)) return { response };
+    const grant = onLoanFrom === undefined ? uplink.grantOf(arrived) : undefined;
+    const entry = toEntry(key, request, response, { sentAtMs, receivedAtMs: clock.now(), grant });
+    return { response, entry: onLoanFrom === undefined ? entry : { ...entry, onLoanFrom } };
+  }
+
+  #want(key: string, request: Request, held: Entry | undefined): Want {
+    return {
+      request: conditionalOn(held, request),
+      held,
+      entryOf: (loan) => this.#read(key, request, held, loan).entry,
+      trusts: (entry) => trusts(this.#options, entry, request),
+    };
   }
 
   #ask(key: string, request: Request, held: Entry | undefined): Promise<Reply> {

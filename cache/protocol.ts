@@ -16,6 +16,8 @@ export const PROTOCOL_FIELD = {
   age: "stalebench-age",
   /** Request: the channel that the cache takes to be open. Sent back if the origin has none. */
   channel: "stalebench-channel",
+  /** Both ways, between the caches of a cluster: the signature of the algorithm that each runs. */
+  peer: "stalebench-peer",
 } as const;
 
 /** The room for a list in a note, so that it passes the 8 KiB limit that proxies put on a field. */

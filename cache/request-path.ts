@@ -9,6 +9,7 @@ import { Hits } from "./hits.ts";
 import { cacheStatus, fromEntry, without } from "./messages.ts";
 import { PROTOCOL_FIELD } from "./protocol.ts";
 import type { Store } from "./store.ts";
+import { trusts } from "./trust.ts";
 import type { Uplink } from "./uplink.ts";
 
 export interface RequestPathOptions {
@@ -79,6 +80,17 @@ export class RequestPath {
     return held !== undefined && this.#trusts(held, request);
   }
 
+  offers(url: string): boolean {
+    const variants = this.#parts.store.variants(this.#keyOf({ method: "GET", url, headers: {} }));
+    return variants.some((entry) => this.#trusts(entry, entry.request));
+  }
+
+  offered(): string[] {
+    const entries = [...this.#parts.store.entries()];
+    const trusted = entries.filter((entry) => this.#trusts(entry, entry.request));
+    return trusted.map((entry) => entry.request.url);
+  }
+
   revalidate(entry: Entry, request: Request = entry.request): void {
     const { fetcher } = this.#parts;
     if (fetcher.inFlight(entry.key)) return;
@@ -98,14 +110,12 @@ export class RequestPath {
   }
 
   #trusts(entry: Entry, request: Request): boolean {
-    const { clock, policy } = this.#parts;
-    const exempt = entry.immutable && !policy.judgesImmutable;
-    if (exempt && clock.now() < entry.validatedAtMs + entry.immutableForMs) return true;
-    return policy.mayServe(entry, request);
+    return trusts(this.#parts, entry, request);
   }
 
   #serves(entry: Entry, request: Request): boolean {
     if (this.#trusts(entry, request)) return true;
+    if (entry.onLoanFrom !== undefined) return false;
     if (!this.#parts.policy.mayServeWhileRevalidating?.(entry, request)) return false;
     this.revalidate(entry, request);
     return true;

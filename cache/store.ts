@@ -46,6 +46,14 @@ export class Store {
     return this.#byKey.keys();
   }
 
+  entries(): IterableIterator<Entry> {
+    return this.#slots.keys();
+  }
+
+  variants(key: string): Entry[] {
+    return this.#byKey.get(key)?.map((slot) => slot.entry) ?? [];
+  }
+
   /** Whether any variant is stored under `key`. */
   knows(key: string): boolean {
     return this.#byKey.has(key);

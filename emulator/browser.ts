@@ -16,7 +16,7 @@ import {
 import { detached, isLocal, type Page, type PageRequest } from "./page.ts";
 import type { PageMemo } from "./page-memo.ts";
 import type { UserSettings } from "./settings.ts";
-import type { SourceReader } from "./source.ts";
+import { peerTierOf, type SourceReader } from "./source.ts";
 
 /** What all the browsers of a run share. */
 export interface Fleet {
@@ -157,7 +157,9 @@ export class Browser {
   }
 
   #transferOf({ headers, body }: Response): Transfer {
-    return { source: this.#fleet.sourceOf(headers), bytes: body.length };
+    const transfer = { source: this.#fleet.sourceOf(headers), bytes: body.length };
+    const peerTier = peerTierOf(headers);
+    return peerTier === undefined ? transfer : { ...transfer, peerTier };
   }
 }
 

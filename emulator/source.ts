@@ -15,6 +15,12 @@ export const sourceFromCacheStatus: SourceReader = (headers) => {
   return field === undefined ? "origin" : known.memo(field);
 };
 
+/** A proxy that was answered by a peer says in which round of its lookup. */
+export function peerTierOf(headers: Headers): number | undefined {
+  const tier = /; detail=tier-(\d+)/.exec(headers["cache-status"] ?? "")?.[1];
+  return tier === undefined ? undefined : Number(tier);
+}
+
 function readCacheStatus(field: string): Source {
   try {
     const members = parseList(field).map(([, parameters]) => parameters);

@@ -12,6 +12,7 @@ import { settingsOf } from "./resolve.ts";
 import { type RunResult, runResultSchema } from "./results.ts";
 import type { Scenario } from "./scenario.ts";
 import { installTriggers } from "./triggers.ts";
+import { checkCluster } from "./wiring/cluster.ts";
 import { WORKLOADS } from "./workloads/index.ts";
 
 /** Where runs get their data. A Postgres server is one. */
@@ -34,6 +35,7 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
   }
   const algorithm = given ?? (await loadAlgorithm(scenario.algorithm));
   const protocol = protocolOf(algorithm, scenario);
+  checkCluster(scenario, algorithm);
   let started = new Date();
 
   const withDatabase: Job["withDatabase"] = async (work) => {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { bookstoreSettings } from "../bookstore/settings.ts";
+import { clusterSettings } from "../cache/cooperation/settings.ts";
 import { cacheSettings, coordinatorSettings } from "../cache/settings.ts";
 import { userSettings } from "../emulator/settings.ts";
 import { MIX_NAMES } from "../emulator/tpcw/mixes.ts";
@@ -73,6 +74,7 @@ export const scenarioSchema = z.strictObject({
   ...WORKLOAD_SECTIONS,
   network: networkSettings.prefault({}),
   cache: cacheSettings.prefault({}),
+  cluster: clusterSettings.prefault({}),
   faults: faultSettings.prefault({}),
   options: z
     .record(z.string(), z.record(z.string(), z.unknown()))

@@ -37,6 +37,8 @@ export type Source = "origin" | "cache" | "revalidated" | "unknown";
 /** One page or image as a browser received it. */
 export interface Transfer {
   readonly source: Source;
+  /** Present if the proxy got it from a peer: the round of the lookup that found that peer. */
+  readonly peerTier?: number;
   readonly bytes: number;
 }
 

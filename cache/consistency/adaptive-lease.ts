@@ -8,6 +8,7 @@ export const adaptiveLease: Algorithm = defineAlgorithm({
   name: "adaptive-lease",
   summary: "A lease that is short for a page that changed lately, and long for one left alone.",
   guarantee: "strong",
+  transferable: true,
   options: adaptiveOptions("1s", "1m"),
   grant: z.object({ leaseMs: z.number() }),
   cache: ({ leaseHolds }) => ({

@@ -7,6 +7,7 @@ export const adaptiveTtl: Algorithm = defineAlgorithm({
   name: "adaptive-ttl",
   summary: "The longer a page has gone unchanged, the longer its copy is served unchecked.",
   guarantee: "weak",
+  transferable: true,
   options: adaptiveOptions("5s", "1h"),
   grant: z.object({ unchangedMs: z.number() }),
   cache: ({ clock, options }) => ({

@@ -9,6 +9,7 @@ export const dbTriggers: Algorithm = defineAlgorithm({
   name: "db-triggers",
   summary: "Triggers name changed pages in a table, which each cache reads. Needs no origin half.",
   guarantee: "weak",
+  solitary: "sends each row to a cache once, so a peer that lags could bring a purged page back",
   options: triggerOptions,
   readsDatabase: true,
   cache: (context) => {

@@ -4,6 +4,7 @@ export const ideal: Algorithm = defineAlgorithm({
   name: "ideal",
   summary: "Every cache learns of a write at once and for free. The bound on strong algorithms.",
   guarantee: "strong",
+  transferable: true,
   shared: () => new Set<(tags: readonly string[]) => void>(),
   cache: ({ shared: caches, invalidate }) => {
     caches.add(invalidate);

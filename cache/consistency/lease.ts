@@ -7,6 +7,7 @@ export const lease: Algorithm = defineAlgorithm({
   name: "lease",
   summary: "The origin promises not to change a page for a time, and a write waits that out.",
   guarantee: "strong",
+  transferable: true,
   options: z.strictObject({
     length: period.default("20s").describe("How long a lease lasts."),
   }),

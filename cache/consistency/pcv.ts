@@ -9,6 +9,7 @@ export const pcv: Algorithm = defineAlgorithm({
   name: "pcv",
   summary: "A fixed lifetime, and every request also asks about copies that have expired.",
   guarantee: "weak",
+  transferable: true,
   options: piggybackOptions.extend(validationOptions.shape),
   grant: mark,
   cache: (context) => {

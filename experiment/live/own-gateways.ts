@@ -1,65 +1,95 @@
+import { layOut } from "../../cache/cooperation/layout.ts";
+import type { PeerAddress } from "../../cache/cooperation/live-transport.ts";
 import { CONTROL_PATH } from "../../runtime/http.ts";
 import { refuseChannel, type Service } from "../../runtime/service.ts";
 import type { Window } from "../meter.ts";
-import { wireGateways } from "../wiring/caches.ts";
+import { dealOut } from "../wiring/cluster.ts";
+import { wireGateways } from "../wiring/proxies.ts";
 import { newBootId } from "./boot.ts";
 import { connectForRun, pinger } from "./connections.ts";
 import { PartProcess } from "./process.ts";
 import type { ProxyCommands, ProxySpec } from "./proxy-main.ts";
 import type { Ground, LiveGateways } from "./steps.ts";
 
-export interface OwnProxy extends LiveGateways {
-  /** Kills its process, and starts another on the same port. Its counts start afresh. */
-  restart(): Promise<void>;
+/** Both methods take a proxy's name, and mean the first proxy without one. */
+export interface OwnProxies extends LiveGateways {
+  /** Kills its process. What it had counted is lost. */
+  kill(name?: string): Promise<void>;
+  /** Kills its process, and starts another on the same ports. */
+  restart(name?: string): Promise<void>;
 }
 
 /** What the scenario's placement puts between the browsers' local links and the origin. */
 export async function startOwnGateways(ground: Ground): Promise<LiveGateways> {
   const { wiring, origin } = ground;
-  if (wiring.scenario.placement !== "browser") return startOwnProxy(ground);
+  if (wiring.scenario.placement !== "browser") return startOwnProxies(ground);
   const gateways = wireGateways(wiring, origin.service);
   return { gateways, urls: [], measure: async () => {}, read: async () => [] };
 }
 
-/** Starts the proxy, and the wide link behind it, in a process of their own. */
-export async function startOwnProxy({ scope, origin, history }: Ground): Promise<OwnProxy> {
+/** Starts each proxy, and the links that lead on from it, in a process of its own. */
+export async function startOwnProxies(ground: Ground): Promise<OwnProxies> {
+  const { scope, origin, history, wiring } = ground;
   const { scenario } = origin;
-  const start = (formerPort?: number): Promise<PartProcess<ProxyCommands>> =>
-    PartProcess.start<ProxySpec, ProxyCommands>(scope, {
-      title: "the proxy",
+  const { roster, edges } = layOut(scenario.cluster);
+  const parts = new Map<string, PartProcess<ProxyCommands>>();
+  const addresses = new Map<string, PeerAddress>();
+  let window: Window | undefined;
+
+  async function start(name: string): Promise<PartProcess<ProxyCommands>> {
+    const part = await PartProcess.start<ProxySpec, ProxyCommands>(scope, {
+      title: name === "proxy" ? "the proxy" : name,
       program: "proxy-main",
       spec: {
         scenario,
+        name,
         anchor: origin.clock.anchor,
         bootId: newBootId(),
         originUrl: origin.url,
         databaseUrl: origin.databaseUrl,
         token: origin.token,
         signature: origin.protocol.signature,
-        formerPort,
+        former: addresses.get(name),
         keepsHistory: history !== undefined,
       },
       history,
     });
+    parts.set(name, part);
+    addresses.set(name, await part.call("address"));
+    return part;
+  }
 
-  let part = await start();
-  let window: Window | undefined;
-  const url = await part.call("url");
-  const client = connectForRun(url, scenario);
-  scope.defer(client.close);
-  const proxy: Service = { handle: client.handle, connect: refuseChannel };
+  async function kill(name: string = first): Promise<void> {
+    const part = parts.get(name);
+    parts.delete(name);
+    await part?.kill();
+  }
+
+  const names = roster.members.map(({ name }) => name);
+  const [first = ""] = names;
+  const started = await Promise.all(names.map(start));
+  await Promise.all(started.map((part) => part.call("meet", addresses)));
+
+  const urls = edges.map(({ name }) => (addresses.get(name) as PeerAddress).url);
+  const services = urls.map((url): Service => {
+    const client = connectForRun(url, scenario);
+    scope.defer(client.close);
+    return { handle: client.handle, connect: refuseChannel };
+  });
   return {
-    gateways: () => proxy,
-    urls: [url],
-    measure: (given) => {
+    gateways: dealOut(services, wiring.probe),
+    urls,
+    measure: async (given) => {
       window = given;
-      return part.call("measure", window);
+      await Promise.all([...parts.values()].map((part) => part.call("measure", given)));
     },
-    read: async () => [await part.call("read")],
-    ping: pinger(client, `${CONTROL_PATH}/health`),
-    restart: async () => {
-      await part.kill();
-      part = await start(Number(new URL(url).port));
+    read: () => Promise.all([...parts.values()].map((part) => part.call("read"))),
+    ping: pinger(services[0] as Service, `${CONTROL_PATH}/health`),
+    kill,
+    restart: async (name = first) => {
+      await kill(name);
+      const part = await start(name);
+      await part.call("meet", addresses);
       if (window) await part.call("measure", window);
     },
   };

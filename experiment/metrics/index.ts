@@ -2,6 +2,7 @@ import { z } from "zod";
 import { availability } from "./availability.ts";
 import { breakdown } from "./breakdown.ts";
 import { construction } from "./construction.ts";
+import { cooperation } from "./cooperation.ts";
 import { faults } from "./faults.ts";
 import { hits } from "./hits.ts";
 import { regressions } from "./regressions.ts";
@@ -22,6 +23,7 @@ export const MEASURES = [
   breakdown,
   construction,
   hits,
+  cooperation,
   staleness,
   regressions,
   userAnomalies,

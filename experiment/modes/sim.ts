@@ -11,9 +11,10 @@ import { hasFaults } from "../faults/settings.ts";
 import { ORIGIN } from "../faults/targets.ts";
 import { Meter, type Window } from "../meter.ts";
 import { Recorder } from "../recorder.ts";
-import { type Wiring, wireBrowser, wireGateways } from "../wiring/caches.ts";
+import { type Wiring, wireBrowser } from "../wiring/caches.ts";
 import { soundInfrastructure } from "../wiring/infrastructure.ts";
 import { startOrigin } from "../wiring/origin.ts";
+import { wireGateways } from "../wiring/proxies.ts";
 import type { Job, Mode, Outcome } from "./mode.ts";
 
 /** Nothing outside the process can reach a simulated origin, so its secrets may be fixed. */

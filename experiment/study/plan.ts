@@ -10,6 +10,7 @@ import type { Settings } from "../presets/preset.ts";
 import { resolveScenario } from "../resolve.ts";
 import { configOf } from "../run.ts";
 import type { Scenario } from "../scenario.ts";
+import { checkCluster } from "../wiring/cluster.ts";
 import {
   type Choice,
   choicesIn,
@@ -146,6 +147,7 @@ const shown = (value: unknown): string =>
 function identify(settings: Settings, round: number, loaded: Loaded): Omit<PlannedRun, "label"> {
   const first = resolveScenario(settings);
   const scenario = round === 0 ? first : resolveScenario({ ...settings, seed: first.seed + round });
+  checkCluster(scenario, loaded.algorithm);
   const config = configOf(scenario, protocolOf(loaded.algorithm, scenario));
   const identity = JSON.stringify([VERSION, loaded.digest, config]);
   return { id: createHash("sha256").update(identity).digest("hex").slice(0, 16), scenario };

@@ -1,5 +1,5 @@
 import type { Protocol } from "../../cache/algorithm.ts";
-import { type Cache, type CacheOptions, createCache, type Upstream } from "../../cache/cache.ts";
+import { type CacheOptions, createCache, type Upstream } from "../../cache/cache.ts";
 import type { Database } from "../../db/database.ts";
 import { databaseAcross } from "../../db/remote-database.ts";
 import { InputError } from "../../runtime/errors.ts";
@@ -34,37 +34,27 @@ function over(link: Link, far: Upstream): Upstream {
   return { ...across(link, far), database: far.database && databaseAcross(link, far.database) };
 }
 
-export function startCache(wiring: Wiring, placed: Placed, { id, clock }: Boot): Cache {
+/** The origin as seen from the near end of the wide link with this name. */
+export function overWideLink(wiring: Wiring, name: string, origin: Service): Upstream {
+  const { scenario, infrastructure, database } = wiring;
+  return over(infrastructure.link(name, scenario.network.wide), { ...origin, database });
+}
+
+export function cacheOptions(wiring: Wiring, placed: Placed, { id, clock }: Boot): CacheOptions {
   const { scenario, protocol, probe } = wiring;
   const { name, readsDatabase } = protocol.algorithm;
   if (readsDatabase && placed.token !== undefined && !placed.upstream.database) {
     throw new InputError(`${name} reads the site's database, which this run cannot reach`);
   }
-  return createCache({ ...placed, boot: id, clock, probe, protocol, settings: scenario.cache });
+  return { ...placed, boot: id, clock, probe, protocol, settings: scenario.cache };
 }
 
 function hostCache(wiring: Wiring, placed: Placed): Service {
   return wiring.infrastructure.host(placed.name, (boot) => {
-    const cache = startCache(wiring, placed, boot);
+    const cache = createCache(cacheOptions(wiring, placed, boot));
     const service = { handle: cache.handle, connect: refuseChannel };
     return { service, close: cache.close, crash: cache.crash };
   });
-}
-
-/** The proxy's place, at the near end of the wide link. */
-export function placeProxy(wiring: Wiring, origin: Service): Placed {
-  const { scenario, infrastructure, token, database } = wiring;
-  const site: Upstream = { ...origin, database };
-  const upstream = over(infrastructure.link("proxy", scenario.network.wide), site);
-  return { name: "proxy", capacityBytes: scenario.cache.proxySize, upstream, token };
-}
-
-/** The wide link, with the proxy at its near end if the placement has one. */
-export function wireGateways(wiring: Wiring, origin: Service): Gateways {
-  const placed = placeProxy(wiring, origin);
-  if (wiring.scenario.placement === "browser") return () => placed.upstream;
-  const proxy = hostCache(wiring, placed);
-  return () => proxy;
 }
 
 /** One browser's local link, with its own cache if the placement has one. */

@@ -1,0 +1,73 @@
+import type { Clock } from "../../runtime/clock.ts";
+import { CONTROL_PATH, type Response } from "../../runtime/http.ts";
+import { BloomFilter, fingerprintOf } from "./bloom.ts";
+import type { Peers } from "./peers.ts";
+import type { Member } from "./roster.ts";
+import type { Lookup } from "./scheme.ts";
+import type { CooperationSettings } from "./settings.ts";
+
+export const DIGEST_ROUTE = "/digest";
+export const DIGEST_URL: string = CONTROL_PATH + DIGEST_ROUTE;
+
+export interface DigestsOptions {
+  readonly clock: Clock;
+  readonly peers: Peers;
+  readonly settings: CooperationSettings;
+  /** The URLs of which this member may serve a copy now. */
+  offered(): string[];
+}
+
+/** Peers that ask within this share of a period get the same digest. */
+const REUSE = 0.1;
+const MIN_RETRY_MS = 1000;
+
+/** A member's own digest, and its copies of its peers'. */
+export class Digests {
+  readonly #options: DigestsOptions;
+  readonly #held = new Map<Member, BloomFilter | undefined>();
+  #own: { readonly body: Buffer; readonly untilMs: number } | undefined;
+
+  constructor(options: DigestsOptions) {
+    this.#options = options;
+  }
+
+  serve(): Response {
+    const { clock, settings, offered } = this.#options;
+    if (!this.#own || clock.now() >= this.#own.untilMs) {
+      const body = BloomFilter.of(offered(), settings.digestBits).bytes;
+      this.#own = { body, untilMs: clock.now() + settings.digestPeriod * REUSE };
+    }
+    return { status: 200, headers: { "cache-control": "no-store" }, body: this.#own.body };
+  }
+
+  follow(followed: readonly Member[]): Lookup {
+    const { clock, peers } = this.#options;
+    for (const peer of followed.filter((each) => !this.#held.has(each))) {
+      this.#held.set(peer, undefined);
+      // Members start together with empty stores, so the first digests are not asked for at once.
+      clock.after(this.#retryMs, () => void this.#refresh(peer));
+    }
+    return (url) => {
+      const fingerprint = fingerprintOf(url);
+      return followed.find(
+        (peer) => this.#held.get(peer)?.mayHold(fingerprint) && peers.isUp(peer),
+      );
+    };
+  }
+
+  get #retryMs(): number {
+    const { digestPeriod, rememberFailures } = this.#options.settings;
+    return Math.min(digestPeriod, Math.max(rememberFailures, MIN_RETRY_MS));
+  }
+
+  async #refresh(peer: Member): Promise<void> {
+    const { clock, peers, settings } = this.#options;
+    const askedAtMs = clock.now();
+    const request = { url: DIGEST_URL, headers: {} };
+    const response = await peers.ask(peer, request, "lookup", settings.fetchTimeout);
+    const filter = response?.status === 200 ? BloomFilter.decode(response.body) : undefined;
+    this.#held.set(peer, filter);
+    const nextAtMs = askedAtMs + (filter ? settings.digestPeriod : this.#retryMs);
+    clock.after(nextAtMs - clock.now(), () => void this.#refresh(peer));
+  }
+}

@@ -1,0 +1,27 @@
+import { ranked, total } from "./figure.ts";
+import { meanResponseTime } from "./figures.ts";
+import type { Configuration, Group } from "./study.ts";
+
+/** Nobody would deploy these. They show the limits of what a cache can do. */
+const BOUNDS: readonly string[] = ["none", "infinite", "ideal"];
+
+export const isBound = ({ algorithm }: Configuration): boolean => BOUNDS.includes(algorithm.name);
+
+export const servedStale = (configuration: Configuration): boolean =>
+  total(configuration, (m) => m.staleHits) > 0;
+
+/** It served pages, and the judge found none stale. */
+export const stayedFresh = (configuration: Configuration): boolean =>
+  !servedStale(configuration) && total(configuration, (m) => m.pages - m.unjudgedPages) > 0;
+
+/** By mean response time. A bound comes after every algorithm that could be deployed. */
+export function quickestFirst(configurations: readonly Configuration[]): Configuration[] {
+  const all = ranked(configurations, meanResponseTime);
+  return [...all.filter((each) => !isBound(each)), ...all.filter(isBound)];
+}
+
+/** What the others in a group are set against: the quickest that served nothing stale, if any. */
+export function baselineOf({ configurations }: Group): Configuration | undefined {
+  const all = quickestFirst(configurations);
+  return all.find((each) => stayedFresh(each) && !isBound(each)) ?? all[0];
+}

@@ -1,0 +1,32 @@
+import { findingOf } from "../finding.ts";
+import { notesOf, warningsOf } from "../notes/index.ts";
+import type { Study } from "../study.ts";
+import { summaryOf } from "../summary.ts";
+import { SUMMARY_TABLES, tablesOf } from "../tables/index.ts";
+import { departuresOf } from "../tpcw/departures.ts";
+import { validity } from "../tpcw/validity.ts";
+import { drawTable, wrap } from "./terminal-layout.ts";
+
+const USUAL_COLUMNS = 100;
+const FEWEST_COLUMNS = 40;
+
+export function terminal(study: Study, columns: number | undefined): string {
+  const width = Math.max(FEWEST_COLUMNS, columns || USUAL_COLUMNS);
+  const prose = (text: string, lead: string = ""): string =>
+    wrap(text, Math.min(width, USUAL_COLUMNS), lead);
+  const isStrict = study.configurations.some(({ settings }) => settings.get("preset") === "tpcw");
+  const tables = tablesOf(study, [...SUMMARY_TABLES, ...(isStrict ? [validity] : [])]);
+  const { headline, paragraphs } = findingOf(study);
+  const notes = [...notesOf(study), `Departures from TPC-W: ${departuresOf(study).join("; ")}.`];
+  const blocks = [
+    prose(`stalebench: ${summaryOf(study)}`),
+    ...tables.map((table) => drawTable(table, width)),
+    prose([headline, ...paragraphs.slice(0, 1)].join(" ")),
+    ...paragraphs.slice(1).map((text) => prose(text)),
+    warningsOf(study)
+      .map((text) => prose(text, "! "))
+      .join("\n"),
+    notes.map((text) => prose(text, "- ")).join("\n"),
+  ];
+  return `${blocks.filter(Boolean).join("\n\n")}\n`;
+}

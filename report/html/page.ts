@@ -1,0 +1,53 @@
+import { html } from "../../site/html.ts";
+import { findingOf } from "../finding.ts";
+import { warningsOf } from "../notes/index.ts";
+import type { Study } from "../study.ts";
+import { summaryOf } from "../summary.ts";
+import { counted } from "../wording.ts";
+import { bullets } from "./markup.ts";
+import { SECTIONS } from "./sections/index.ts";
+import { STYLE } from "./style.ts";
+
+/** One file that runs no script and fetches nothing. */
+export function page(study: Study): string {
+  const { headline, paragraphs } = findingOf(study);
+  const sections = SECTIONS.flatMap(({ id, title, render }) => {
+    const content = render(study);
+    return content ? [{ id, title, content }] : [];
+  });
+  const missed = study.runs.filter((run) => run.thresholds?.some(({ met }) => !met)).length;
+  const warnings = [
+    ...warningsOf(study),
+    ...(missed > 0 ? [`${counted(missed, "run")} did not meet the scenario's thresholds.`] : []),
+  ];
+  const lastDay = study.runs
+    .map(({ wallClock }) => wallClock.startedAt.slice(0, 10))
+    .sort()
+    .at(-1);
+  return html`<!doctype html>
+    <html lang="en">
+    <head>
+    <meta charset="utf-8">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+    <link rel="icon" href="data:,">
+    <title>stalebench: ${headline}</title>
+    <style>${STYLE}</style>
+    </head>
+    <body>
+    <header>
+    <p class="remark"><strong>stalebench</strong>: ${summaryOf(study)}</p>
+    <h1>${headline}</h1>
+    ${paragraphs.map((text) => html`<p>${text}</p>`)}
+    ${bullets(warnings, "warnings")}
+    <nav aria-label="Sections">${sections.map(({ id, title }) => html`<a href="#${id}">${title}</a>`)}</nav>
+    </header>
+    <main>
+    ${sections.map(({ id, title, content }) => html`<section id="${id}"><h2>${title}</h2>${content}</section>\n`)}
+    </main>
+    <footer class="remark">${counted(study.runs.length, "run")} by stalebench, ${lastDay}. A page is stale if it shows
+    data that an acknowledged write had replaced before the read began.</footer>
+    </body>
+    </html>
+  `.text;
+}

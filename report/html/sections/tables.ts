@@ -1,0 +1,18 @@
+import { html } from "../../../site/html.ts";
+import { notesOf } from "../../notes/index.ts";
+import { DETAIL_TABLES, SUMMARY_TABLES, tablesOf } from "../../tables/index.ts";
+import { bullets, titledTable } from "../markup.ts";
+import type { Section } from "../section.ts";
+
+export const comparison: Section = {
+  id: "comparison",
+  title: "Comparison",
+  render: (study) =>
+    html`${tablesOf(study, SUMMARY_TABLES).map(titledTable)}${bullets(notesOf(study), "notes")}`,
+};
+
+export const details: Section = {
+  id: "details",
+  title: "Details",
+  render: (study) => html`${tablesOf(study, DETAIL_TABLES).map(titledTable)}`,
+};

@@ -1,0 +1,35 @@
+import type { Results } from "../experiment/results.ts";
+import { InputError } from "../runtime/errors.ts";
+import type { Format } from "./format-names.ts";
+import { csv } from "./formats/csv.ts";
+import { markdown } from "./formats/markdown.ts";
+import { terminal } from "./formats/terminal.ts";
+import { type Study, studyOf } from "./study.ts";
+
+export type { Format } from "./format-names.ts";
+export { mergeResults } from "./merge.ts";
+
+export interface RenderOptions {
+  /** The width of the terminal, for the `table` format. */
+  readonly columns?: number | undefined;
+}
+
+type Renderer = (study: Study, options: RenderOptions) => string | Promise<string>;
+
+const RENDERERS: Readonly<Record<Format, Renderer>> = {
+  table: (study, { columns }) => terminal(study, columns),
+  markdown,
+  csv,
+  json: ({ results }) => `${JSON.stringify(results, null, 2)}\n`,
+  // Plot and its DOM take longer to load than everything else together.
+  html: async (study) => (await import("./html/page.ts")).page(study),
+};
+
+export async function render(
+  results: Results,
+  format: Format,
+  options: RenderOptions = {},
+): Promise<string> {
+  if (results.runs.length === 0) throw new InputError("the results hold no finished run");
+  return RENDERERS[format](studyOf(results), options);
+}

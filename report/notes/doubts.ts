@@ -1,0 +1,80 @@
+import type { Metrics } from "../../experiment/metrics/index.ts";
+import { groupBy } from "../collections.ts";
+import { total } from "../figure.ts";
+import { sum } from "../statistics.ts";
+import type { Study } from "../study.ts";
+import { counted, listed, number } from "../wording.ts";
+import { only } from "./subjects.ts";
+
+/** "12 under ttl and 3 under poll", over all seeds. Empty if the count is zero everywhere. */
+function tally({ configurations }: Study, count: (metrics: Metrics) => number): string {
+  const clauses = configurations
+    .map((each) => ({ each, amount: total(each, count) }))
+    .filter(({ amount }) => amount > 0)
+    .sort((a, b) => b.amount - a.amount)
+    .map(({ each: { label, runs }, amount }) => {
+      const over = runs.length > 1 ? ` in ${runs.length} runs` : "";
+      return `${number(amount)}${over} under ${label}`;
+    });
+  return listed(clauses, 6);
+}
+
+export function brokenGuarantees(study: Study): string[] {
+  const configurations = study.configurations.filter((c) => c.algorithm.guarantee === "strong");
+  const hits = tally({ ...study, configurations }, (m) => m.staleHits);
+  return hits
+    ? [`Broken guarantee: an algorithm that is declared strong served stale pages: ${hits}.`]
+    : [];
+}
+
+export function cutShort({ results: { planned = 0, runs } }: Study): string[] {
+  if (planned <= runs.length) return [];
+  return [`The study was cut short: this report has ${runs.length} of its ${planned} runs.`];
+}
+
+export function runWarnings(study: Study): string[] {
+  const all = study.configurations.flatMap((each) =>
+    each.runs.flatMap(({ warnings }) => warnings.map((text) => ({ text, each }))),
+  );
+  return [...groupBy(all, ({ text }) => text)].map(
+    ([text, sources]) =>
+      `${text}${only(
+        sources.map(({ each }) => each),
+        study,
+      )}`,
+  );
+}
+
+export function unjudged(study: Study): string[] {
+  const pages = tally(study, (m) => m.unjudgedPages);
+  return pages ? [`Some pages could not be judged, so stale hits may be too low: ${pages}.`] : [];
+}
+
+export function failures(study: Study): string[] {
+  const failed = tally(study, (m) => m.interactions.failed);
+  if (!failed) return [];
+  const all = study.runs.flatMap(({ metrics }) => Object.entries(metrics.failures));
+  const kinds = [...groupBy(all, ([kind]) => kind)].map(([kind, cases]) => {
+    const count = sum(cases.map(([, each]) => each.count));
+    return `${kind} (${counted(count, "time")}, such as "${cases[0][1].example}")`;
+  });
+  const causes = kinds.length > 0 ? ` Causes: ${listed(kinds)}.` : "";
+  return [`Interactions failed, and count in neither WIPS nor response times: ${failed}.${causes}`];
+}
+
+export function refusals(study: Study): string[] {
+  const refused = tally(study, (m) => m.writes.refused);
+  return refused ? [`Writes were refused, and committed nothing: ${refused}.`] : [];
+}
+
+/** Zero stale hits prove nothing if no reader ever met a write. */
+export function untested(study: Study): string[] {
+  const idle = study.configurations.filter(
+    (each) => total(each, (m) => m.visibility.writes + m.staleHits) === 0,
+  );
+  if (idle.length === 0) return [];
+  return [
+    `Freshness was hardly tested${only(idle, study)}: nothing that was written during the ` +
+      "measurement was read afterwards. Run for longer, or with more writes.",
+  ];
+}

@@ -1,0 +1,31 @@
+import type { Study } from "../study.ts";
+import {
+  brokenGuarantees,
+  cutShort,
+  failures,
+  refusals,
+  runWarnings,
+  unjudged,
+  untested,
+} from "./doubts.ts";
+import { errorBars, hiddenSettings, loadBound, retakes, unknowns } from "./reading.ts";
+
+/** Gives nothing if it does not apply. */
+type Remark = (study: Study) => string[];
+
+/** Reasons to doubt the figures, or to act. */
+const WARNINGS: readonly Remark[] = [
+  brokenGuarantees,
+  cutShort,
+  runWarnings,
+  unjudged,
+  failures,
+  refusals,
+  untested,
+];
+
+/** What a reader needs in order to read the tables rightly. */
+const NOTES: readonly Remark[] = [loadBound, errorBars, unknowns, retakes, hiddenSettings];
+
+export const warningsOf = (study: Study): string[] => WARNINGS.flatMap((remark) => remark(study));
+export const notesOf = (study: Study): string[] => NOTES.flatMap((remark) => remark(study));

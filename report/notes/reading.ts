@@ -1,0 +1,77 @@
+import { distinct } from "../collections.ts";
+import { estimateOf, HAIR, total } from "../figure.ts";
+import { meanResponseTime } from "../figures.ts";
+import { amountOf } from "../settings.ts";
+import { type Configuration, hasRepeats, type Study } from "../study.ts";
+import { decimal, listed } from "../wording.ts";
+import { only } from "./subjects.ts";
+
+const thinkMsOf = ({ settings }: Configuration): number =>
+  amountOf(settings.get("users.thinkTime"));
+
+const isOpenLoop = ({ settings }: Configuration): boolean => settings.has("users.arrivals");
+
+/** Browsers think for four fifths of their time or more, and hardly any interaction fails. */
+function isThinkBound(each: Configuration): boolean {
+  const responseMs = estimateOf(each, meanResponseTime)?.mean ?? Infinity;
+  const isSound =
+    total(each, (m) => m.interactions.failed) <= total(each, (m) => m.interactions.ok) / 20;
+  return !isOpenLoop(each) && isSound && responseMs <= thinkMsOf(each) / 4;
+}
+
+export function loadBound(study: Study): string[] {
+  const bound = study.configurations.filter(isThinkBound);
+  const open = study.configurations.filter(isOpenLoop);
+  const ceilings = distinct(
+    bound.map((each) => decimal((each.runs[0].config.browsers * 1000) / thinkMsOf(each))),
+  );
+  const ceiling = ceilings.length === 1 ? `about ${ceilings[0]}` : "browsers ÷ think time";
+  return [
+    bound.length > 0 &&
+      `Think time, not the system, bounds WIPS${only(bound, study)}: instant answers would give ` +
+        `${ceiling}. Compare response times, or add browsers.`,
+    open.length > 0 &&
+      `The arrival rate caps WIPS${only(open, study)}, and response times count from the schedule.`,
+  ].flatMap((note) => note || []);
+}
+
+export function errorBars(study: Study): string[] {
+  const single = study.configurations.filter(({ runs }) => runs.length === 1);
+  return [
+    hasRepeats(study) &&
+      "Figures are means over seeds, ± their 95% confidence interval. A percentile is the mean of " +
+        "each run's own, not that of the pooled samples. A maximum is the highest of any run.",
+    single.length > 0 &&
+      `One seed gives no error bars${only(single, study)}, so no difference under ${HAIR * 100}% ` +
+        "is called. Add --repeat 5 for confidence intervals.",
+  ].flatMap((note) => note || []);
+}
+
+export function unknowns(study: Study): string[] {
+  const opaque = study.configurations.filter(({ runs }) =>
+    runs.some(
+      ({ metrics: m, algorithm }) => algorithm.guarantee === "unknown" || m.pageHits === null,
+    ),
+  );
+  if (opaque.length === 0) return [];
+  return [
+    `"unknown" is not zero: it marks what cannot be seen from outside a cache${only(opaque, study)}. ` +
+      "Stale hits are judged from the pages themselves, in the same way for every cache.",
+  ];
+}
+
+export function retakes(study: Study): string[] {
+  const later = study.configurations.filter(({ take }) => take > 1);
+  if (later.length === 0) return [];
+  return [
+    `The same settings and seed gave other figures${only(later, study)}. Such runs are not ` +
+      "independent samples, so they have rows of their own.",
+  ];
+}
+
+export function hiddenSettings({ differing, axes }: Study): string[] {
+  const hidden = differing.filter((path) => !axes.includes(path));
+  return hidden.length > 0
+    ? [`Beyond their labels, rows also differ in ${listed(hidden, 20)}.`]
+    : [];
+}

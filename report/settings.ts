@@ -1,0 +1,91 @@
+import type { RunResult } from "../experiment/results.ts";
+import { bandwidth, duration, rate, size } from "../runtime/units.ts";
+
+/** A run's settings as text, by dotted path. */
+export type Settings = ReadonlyMap<string, string>;
+
+/** Every value that is not itself a section, by dotted path. A list is one value. */
+export function leavesOf(value: unknown, path: string = ""): [string, unknown][] {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return [[path, value]];
+  return Object.entries(value).flatMap(([key, inner]) =>
+    leavesOf(inner, path === "" ? key : `${path}.${key}`),
+  );
+}
+
+/** The same text for equal data, whatever the order of its keys. */
+export function fingerprint(value: unknown): string {
+  return JSON.stringify(value, (_, inner: unknown) =>
+    typeof inner === "object" && inner !== null && !Array.isArray(inner)
+      ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : inner,
+  );
+}
+
+/** All but the seed, which makes a run one sample of a configuration. */
+export function settingsOf({ config }: RunResult): Settings {
+  const leaves = leavesOf(config).filter(([path, value]) => path !== "seed" && value !== undefined);
+  return new Map(
+    leaves.map(([path, value]) => [path, typeof value === "string" ? value : fingerprint(value)]),
+  );
+}
+
+/** A setting as a number in the base unit of its kind: "2m" is 120,000. NaN if it is no amount. */
+export function amountOf(text: string | undefined): number {
+  if (text === undefined || text.trim() === "") return Number.NaN;
+  const amounts = [duration, size, rate, bandwidth].map((unit) => unit.safeParse(text).data);
+  return amounts.find((amount) => amount !== undefined) ?? Number(text);
+}
+
+/** These come first in a label, and are understood without their names. */
+const LEADING: readonly string[] = ["preset", "workload", "mode", "mix", "placement"];
+
+/**
+ * The paths whose values differ. An algorithm's options are compared among the runs of that
+ * algorithm alone, since no other run records them.
+ */
+export function differingPaths(all: readonly Settings[]): string[] {
+  const paths = new Set([...LEADING, ...all.flatMap((settings) => [...settings.keys()])]);
+  return [...paths].filter((path) => {
+    const values = all.map((settings) => settings.get(path));
+    if (!isOption(path)) return new Set(values).size > 1;
+    const owners = new Set(all.filter((each) => each.has(path)).map(algorithmOf));
+    const peers = all.filter((each) => owners.has(algorithmOf(each)));
+    return new Set(peers.map((settings) => settings.get(path))).size > 1;
+  });
+}
+
+const algorithmOf = (settings: Settings): string | undefined => settings.get("algorithm");
+
+export const isOption = (path: string): boolean => path.startsWith("options.");
+
+/** Whether a setting says what is being compared, and not the conditions that it meets. */
+export const isContender = (path: string): boolean =>
+  /^(algorithm|options|placement|via|outside)(\.|$)/.test(path);
+
+/** The paths, less each that tells nothing apart that those before it did not. */
+export function tellingPaths(paths: readonly string[], all: readonly Settings[]): string[] {
+  const kinds = (chosen: readonly string[]): number =>
+    new Set(all.map((settings) => JSON.stringify(chosen.map((path) => settings.get(path))))).size;
+  const chosen: string[] = [];
+  for (const path of paths) if (kinds([...chosen, path]) > kinds(chosen)) chosen.push(path);
+  return chosen;
+}
+
+const LONGEST_VALUE = 40;
+
+/** The values of `paths` in few words, such as "browser lifetime=30s". */
+export function describe(settings: Settings, paths: readonly string[]): string {
+  const lastOf = (path: string): string => path.slice(path.lastIndexOf(".") + 1);
+  const words = paths.flatMap((path) => {
+    const value = settings.get(path);
+    if (value === undefined && isContender(path)) return [];
+    if (value !== undefined && LEADING.includes(path)) return [value];
+    const isAmbiguous =
+      !isOption(path) && paths.some((other) => other !== path && lastOf(other) === lastOf(path));
+    return [`${isAmbiguous ? path : lastOf(path)}=${shortened(value ?? "unset")}`];
+  });
+  return words.join(" ");
+}
+
+const shortened = (text: string): string =>
+  text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text;

@@ -1,0 +1,116 @@
+import type { Results, RunResult } from "../experiment/results.ts";
+import { groupBy, type Some } from "./collections.ts";
+import { distinctRuns } from "./merge.ts";
+import {
+  describe,
+  differingPaths,
+  fingerprint,
+  isContender,
+  type Settings,
+  settingsOf,
+  tellingPaths,
+} from "./settings.ts";
+
+/** Runs that differ in their seed alone. It is one row of a table. */
+export interface Configuration {
+  /** Tells it from every other in the study. */
+  readonly label: string;
+  /** Tells it from the others that met the same conditions. */
+  readonly name: string;
+  readonly algorithm: RunResult["algorithm"];
+  readonly settings: Settings;
+  /** Above 1 if the same settings and seeds have already given other figures. */
+  readonly take: number;
+  /** One for each seed. */
+  readonly runs: Some<RunResult>;
+}
+
+/** Configurations that met the same conditions, so that it is fair to compare them. */
+export interface Group {
+  /** Empty if it is the only one. */
+  readonly label: string;
+  readonly configurations: readonly Configuration[];
+}
+
+/** Results, arranged for comparison. */
+export interface Study {
+  readonly results: Results;
+  readonly runs: readonly RunResult[];
+  readonly groups: readonly Group[];
+  /** Group by group. */
+  readonly configurations: readonly Configuration[];
+  /** The settings that differ between configurations, the algorithm apart. */
+  readonly differing: readonly string[];
+  /** Those of them that label rows. The rest change in step with these. */
+  readonly axes: readonly string[];
+}
+
+type Unnamed = Omit<Configuration, "label" | "name">;
+
+export function studyOf(results: Results): Study {
+  const runs = distinctRuns(results.runs);
+  const unnamed = configurationsOf(runs);
+  const all = unnamed.map(({ settings }) => settings);
+  const differing = differingPaths(all).filter((path) => path !== "algorithm");
+  const conditions = tellingPaths(
+    differing.filter((path) => !isContender(path)),
+    all,
+  );
+  const variants = differing.filter(isContender);
+
+  const byConditions = groupBy(unnamed, ({ settings }) =>
+    fingerprint(conditions.map((path) => settings.get(path))),
+  );
+  const groupLabel = numbering();
+  const groups = [...byConditions.values()].map((members): Group => {
+    const label = groupLabel(describe(members[0].settings, conditions));
+    const memberName = numbering();
+    const configurations = members.map((member) => {
+      const name = memberName(words(titleOf(member, unnamed), describe(member.settings, variants)));
+      return { ...member, name, label: words(name, label) };
+    });
+    return { label, configurations };
+  });
+  const configurations = groups.flatMap((group) => group.configurations);
+  return { results, runs, groups, configurations, differing, axes: [...variants, ...conditions] };
+}
+
+/** A seed that comes again with other figures is no new sample, and starts a row of its own. */
+function configurationsOf(runs: readonly RunResult[]): Unnamed[] {
+  const alike = groupBy(runs, ({ config }) => fingerprint({ ...config, seed: undefined }));
+  return [...alike.values()].flatMap((sameSettings) => {
+    const bySeed = groupBy(sameSettings, ({ config }) => config.seed);
+    const takes = groupBy(sameSettings, (run) => bySeed.get(run.config.seed)?.indexOf(run));
+    return [...takes.values()].map((take, at) => ({
+      algorithm: take[0].algorithm,
+      settings: settingsOf(take[0]),
+      take: at + 1,
+      runs: take,
+    }));
+  });
+}
+
+/** The algorithm's name, or its file where two plug-ins have one name. */
+function titleOf({ algorithm, runs: [{ config }] }: Unnamed, all: readonly Unnamed[]): string {
+  const hasNamesake = all.some(
+    (other) =>
+      other.algorithm.name === algorithm.name &&
+      other.runs[0].config.algorithm !== config.algorithm,
+  );
+  return hasNamesake ? config.algorithm : algorithm.name;
+}
+
+/** Keeps labels apart: the second "ttl" becomes "ttl #2". */
+function numbering(): (label: string) => string {
+  const seen = new Map<string, number>();
+  return (label) => {
+    const times = (seen.get(label) ?? 0) + 1;
+    seen.set(label, times);
+    return times > 1 ? `${label} #${times}` : label;
+  };
+}
+
+const words = (...parts: string[]): string => parts.filter(Boolean).join(" ");
+
+export const hasRepeats = ({ configurations }: Study): boolean =>
+  configurations.some(({ runs }) => runs.length > 1);

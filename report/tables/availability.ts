@@ -1,0 +1,47 @@
+import { figure, sampled, writeWait } from "../figures.ts";
+import { column, type TableMaker, tabulate } from "../table.ts";
+import { number, percent } from "../wording.ts";
+
+/** Shown when there were faults, or when something failed without them. */
+export const availability: TableMaker = (study) => {
+  const isEventful = study.runs.some(
+    ({ metrics: m }) => m.faults?.length || m.interactions.failed || m.writes.refused,
+  );
+  if (!isEventful) return undefined;
+  return tabulate(study, {
+    title: "Availability",
+    columns: [
+      column(
+        "succeeded",
+        "reads",
+        sampled(percent, (m) => m.availability.reads),
+      ),
+      column(
+        "succeeded",
+        "writes",
+        sampled(percent, (m) => m.availability.writes),
+      ),
+      column(
+        "interactions",
+        "failed",
+        figure(number, (m) => m.interactions.failed),
+      ),
+      column(
+        "interactions",
+        "unfinished",
+        figure(number, (m) => m.interactions.unfinished),
+      ),
+      column(
+        "writes",
+        "refused",
+        figure(number, (m) => m.writes.refused),
+      ),
+      column(
+        "writes",
+        "still waiting",
+        figure(number, (m) => m.writes.waitingAtEnd),
+      ),
+      column("writes", "longest wait", writeWait("max")),
+    ],
+  });
+};

@@ -1,0 +1,25 @@
+import type { Study } from "../study.ts";
+import type { Table, TableMaker } from "../table.ts";
+import { anomalies } from "./anomalies.ts";
+import { availability } from "./availability.ts";
+import { cost } from "./cost.ts";
+import { differences } from "./differences.ts";
+import { experience } from "./experience.ts";
+import { overhead } from "./overhead.ts";
+import { thresholds } from "./thresholds.ts";
+import { visibility } from "./visibility.ts";
+
+/** Every format shows these, each only if it has data. A table is one file, and a line here. */
+export const SUMMARY_TABLES: readonly TableMaker[] = [
+  experience,
+  cost,
+  availability,
+  differences,
+  thresholds,
+];
+
+/** Markdown and HTML add these. */
+export const DETAIL_TABLES: readonly TableMaker[] = [anomalies, visibility, overhead];
+
+export const tablesOf = (study: Study, makers: readonly TableMaker[]): Table[] =>
+  makers.flatMap((make) => make(study) ?? []);

@@ -1,0 +1,30 @@
+import { formatDuration } from "../../runtime/units.ts";
+import { distinct } from "../collections.ts";
+import { figure, sampled } from "../figures.ts";
+import { column, type TableMaker, tabulate } from "../table.ts";
+import { number, percent } from "../wording.ts";
+
+export const visibility: TableMaker = (study) => {
+  const tested = study.runs.map(({ metrics }) => metrics.visibility).filter((v) => v.writes > 0);
+  if (tested.length === 0) return undefined;
+  const limitsMs = distinct(tested.flatMap(({ within }) => within.map(({ ms }) => ms)));
+  return tabulate(study, {
+    title: "How soon writes were visible",
+    caption:
+      "Of the writes to something that was read afterwards, the share that no later read missed.",
+    columns: [
+      column(
+        undefined,
+        "writes",
+        figure(number, (m) => m.visibility.writes),
+      ),
+      ...limitsMs.map((limitMs) =>
+        column(
+          "visible everywhere within",
+          limitMs === 0 ? "0s" : formatDuration(limitMs),
+          sampled(percent, (m) => m.visibility.within.find(({ ms }) => ms === limitMs)?.share),
+        ),
+      ),
+    ],
+  });
+};

@@ -1,0 +1,130 @@
+import { CUSTOMERS_PER_BROWSER } from "../../tpcw/rules.ts";
+import { distinct } from "../collections.ts";
+import { amountOf, type Settings } from "../settings.ts";
+import type { Configuration, Study } from "../study.ts";
+import { listed } from "../wording.ts";
+
+/** When a setting departs from TPC-W, and how to say so of the values that do. */
+interface Rule {
+  readonly path: string;
+  departs(value: string, settings: Settings): boolean;
+  words(values: string): string;
+}
+
+const rule = (path: string, departs: Rule["departs"], words: Rule["words"]): Rule => ({
+  path,
+  departs,
+  words,
+});
+
+const not =
+  (wanted: string) =>
+  (value: string): boolean =>
+    amountOf(value) !== amountOf(wanted);
+const under =
+  (least: string) =>
+  (value: string): boolean =>
+    amountOf(value) < amountOf(least);
+const over =
+  (most: string) =>
+  (value: string): boolean =>
+    amountOf(value) > amountOf(most);
+
+const ITEM_SCALES: readonly number[] = [1e3, 1e4, 1e5, 1e6, 1e7];
+
+const RULES: readonly Rule[] = [
+  rule(
+    "mode",
+    (mode) => mode === "sim",
+    () => "simulated time",
+  ),
+  rule(
+    "timeScale",
+    (scale, all) => scale !== "1" && all.get("mode") === "live",
+    (v) => `time sped up ${v} times`,
+  ),
+  rule("origin.serviceTime", over("0s"), (v) => `a modelled service time of ${v}`),
+  rule("warmup", under("10m"), (v) => `a warm-up of ${v}, not 10m`),
+  rule("duration", under("30m"), (v) => `${v} measured, not 30m`),
+  rule(
+    "database.items",
+    (items) => !ITEM_SCALES.includes(Number(items)),
+    (v) => `${v} books, not a power of ten from 1,000`,
+  ),
+  rule(
+    "database.customers",
+    (customers, all) => Number(customers) !== CUSTOMERS_PER_BROWSER * Number(all.get("browsers")),
+    (v) => `${v} customers, not 2,880 a browser`,
+  ),
+  rule(
+    "origin.showStock",
+    (shown) => shown === "true",
+    () => "stock on product pages",
+  ),
+  rule(
+    "origin.covers",
+    (covers) => covers !== "tpcw",
+    (v) => `every cover ${v}`,
+  ),
+  rule("origin.bestSellerRefresh", over("30s"), (v) => `best sellers up to ${v} behind, not 30s`),
+  rule("users.thinkTime", not("7s"), (v) => `a think time of ${v}, not 7s`),
+  rule("users.sessionLength", not("15m"), (v) => `sessions of ${v}, not 15m`),
+  rule(
+    "users.images",
+    (images) => images === "none",
+    () => "no images fetched",
+  ),
+  rule("users.skew", over("0"), (v) => `popularity skewed by ${v}`),
+  rule(
+    "users.arrivals",
+    () => true,
+    (v) => `open-loop arrivals at ${v}`,
+  ),
+  rule("users.priceChanges", over("0"), (v) => `price changes at ${v}`),
+  rule(
+    "placement",
+    (at, all) => at !== "proxy" && all.get("algorithm") !== "none",
+    () => "caches in browsers",
+  ),
+  rule(
+    "faults.schedule",
+    (schedule) => schedule !== "[]",
+    () => "scheduled faults",
+  ),
+  rule("faults.rate", over("0"), (v) => `random faults at ${v}`),
+];
+
+/** The bookstore's own, whatever the settings. docs/bookstore.md explains them. */
+const FIXED: readonly string[] = [
+  "promotions chosen by URL",
+  "best sellers from a periodic table",
+  "related books on product pages",
+  "two added routes",
+  "a stand-in payment gateway",
+  "no TLS",
+  "repeated restocking",
+];
+
+export const isBookstore = ({ settings }: Configuration): boolean =>
+  (settings.get("workload") ?? "bookstore") === "bookstore";
+
+/** Every way in which some run of the study departs from TPC-W, as short phrases. */
+export function departuresOf({ configurations }: Study): string[] {
+  const shops = configurations.filter(isBookstore);
+  const inSome = (count: number): string =>
+    count < configurations.length ? " (in some runs)" : "";
+  const bySetting = RULES.flatMap(({ path, departs, words }) => {
+    const values = shops.flatMap(({ settings }) => {
+      const value = settings.get(path);
+      return value !== undefined && departs(value, settings) ? [value] : [];
+    });
+    if (values.length === 0) return [];
+    return [words(listed(distinct(values), 5)) + inSome(values.length)];
+  });
+  const others = configurations.length - shops.length;
+  return [
+    ...(others > 0 ? [`another site and other users altogether${inSome(others)}`] : []),
+    ...bySetting,
+    ...(shops.length > 0 ? FIXED : []),
+  ];
+}

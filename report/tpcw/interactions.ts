@@ -1,0 +1,78 @@
+import { RESPONSE_TIME_LIMIT_MS } from "../../emulator/tpcw/mixes.ts";
+import type { Metrics } from "../../experiment/metrics/index.ts";
+import { INTERACTIONS, type InteractionName } from "../../tpcw/rules.ts";
+import { distinct } from "../collections.ts";
+import { type Figure, read, total } from "../figure.ts";
+import { figure, sampled } from "../figures.ts";
+import type { Configuration } from "../study.ts";
+import { type Cell, cellOf, type Heading, NOTHING, type Table } from "../table.ts";
+import { number, percent, time } from "../wording.ts";
+import { isBookstore } from "./departures.ts";
+import { isTooSlow, publishedPercent } from "./validity.ts";
+
+type Kind = Metrics["byInteraction"][string];
+
+const MEASURED: readonly (Heading & { of(kindOf: (m: Metrics) => Kind | undefined): Figure })[] = [
+  { label: "done", of: (kindOf) => figure(number, (m) => kindOf(m)?.count ?? 0) },
+  { label: "failed", of: (kindOf) => figure(number, (m) => kindOf(m)?.failed ?? 0) },
+  { label: "stale", of: (kindOf) => figure(number, (m) => kindOf(m)?.staleHits ?? 0) },
+  {
+    label: "share",
+    of: (kindOf) =>
+      figure(percent, (m) =>
+        m.interactions.ok ? (kindOf(m)?.count ?? 0) / m.interactions.ok : undefined,
+      ),
+  },
+  ...(["mean", "p50", "p90", "p99"] as const).map((key) => ({
+    group: "response time",
+    label: key,
+    of: (kindOf: (m: Metrics) => Kind | undefined) =>
+      sampled(time, (m) => kindOf(m)?.responseTimeMs[key]),
+  })),
+];
+
+const PRESCRIBED: readonly Heading[] = [
+  { group: "TPC-W", label: "share" },
+  { group: "TPC-W", label: "p90 limit" },
+  { group: "TPC-W", label: "kept" },
+];
+
+function prescribed(configuration: Configuration, name: InteractionName): Cell[] {
+  const { runs } = configuration;
+  const share = publishedPercent(runs[0], name);
+  const slow = runs.filter((run) => isTooSlow(run, name)).length;
+  const isSeen = total(configuration, (m) => m.byInteraction[name]?.count ?? 0) > 0;
+  const often = runs.length > 1 ? ` (${slow} of ${runs.length} runs)` : "";
+  return [
+    share === undefined ? NOTHING : { text: percent(share / 100) },
+    { text: `${RESPONSE_TIME_LIMIT_MS[name] / 1000} s` },
+    slow > 0 ? { text: `NO${often}`, isAlarming: true } : isSeen ? { text: "yes" } : NOTHING,
+  ];
+}
+
+/** One configuration, with a row for each kind of interaction. */
+export function interactionTable(configuration: Configuration): Table {
+  const known: readonly InteractionName[] = isBookstore(configuration) ? INTERACTIONS : [];
+  const seen = configuration.runs.flatMap(({ metrics }) => Object.keys(metrics.byInteraction));
+  const rows = distinct([...known, ...seen]).map((name) => {
+    const measured = MEASURED.map(({ of }) => of((m) => m.byInteraction[name])).map(
+      (each) => cellOf(read(configuration, each), each.unit) ?? NOTHING,
+    );
+    const kind = known.find((each) => each === name);
+    const unprescribed = known.length > 0 ? PRESCRIBED.map(() => NOTHING) : [];
+    return [
+      { text: name },
+      ...measured,
+      ...(kind ? prescribed(configuration, kind) : unprescribed),
+    ];
+  });
+  return {
+    title: configuration.label,
+    headings: [
+      { label: "interaction", isText: true },
+      ...MEASURED,
+      ...(known.length > 0 ? PRESCRIBED : []),
+    ],
+    rows,
+  };
+}

@@ -1,8 +1,10 @@
 import { cao2002 } from "./cao-2002.ts";
+import { hybrid } from "./hybrid.ts";
+import { integrated } from "./integrated.ts";
 import { partition } from "./partition.ts";
 import type { Preset } from "./preset.ts";
 import { shop } from "./shop.ts";
 import { tpcw } from "./tpcw.ts";
 
 /** The first is the default. */
-export const PRESETS: readonly Preset[] = [shop, tpcw, cao2002, partition];
+export const PRESETS: readonly Preset[] = [shop, tpcw, cao2002, partition, hybrid, integrated];

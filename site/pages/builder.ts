@@ -35,7 +35,7 @@ export function createPageBuilder(
   const budget = new Budget({ pages, construction: settings }, () => feedback.allowed);
   const eviction = settings.eviction === "llu" ? leastLikelyToBeUsed() : leastRecentlyUsed();
   const fragments =
-    pages === "fragments" || pages === "hybrid"
+    (pages === "fragments" || pages === "hybrid") && settings.codeShare < 1
       ? new FragmentCache(() => budget.forFragments, eviction, probe)
       : undefined;
   // A cached fragment is seldom built again, so beside a fragment cache its template is not kept.

@@ -81,7 +81,7 @@ function shopper(handle) {
 }
 
 /** Runs `scenario` against a bookstore on a fresh database, which must meet no bug meanwhile. */
-export async function withShop({ live = false, settings = {} }, scenario) {
+export async function withShop({ live = false, settings = {}, pageBuilder }, scenario) {
   const clock = live ? new LiveClock(anchorAt(RUN_EPOCH_MS)) : new SimClock();
   const database = await (live ? liveDatabase(clock) : simDatabase(clock));
   const record = new WriteRecord(database, clock);
@@ -107,6 +107,7 @@ export async function withShop({ live = false, settings = {} }, scenario) {
       shop.announced.push(tags);
       return shop.gate(tags, commit);
     },
+    pageBuilder,
     bootId: "test",
     secret: "test",
     scale: TINY_SCALE,

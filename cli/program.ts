@@ -5,9 +5,10 @@ import { check } from "./check.ts";
 import { explain } from "./explain.ts";
 import { list } from "./list.ts";
 import { proxy } from "./proxy.ts";
+import { run } from "./run.ts";
 
 /** In the order of the help. */
-const COMMANDS: readonly Command[] = [bookstore, proxy, check, explain, list];
+const COMMANDS: readonly Command[] = [run, bookstore, proxy, check, explain, list];
 
 export function createProgram(): Command {
   const program = new Command("stalebench")

@@ -27,7 +27,15 @@ const shapes = new WeakMap<z.ZodType, Shape>();
 
 export function shapeOf(schema: z.ZodType): Shape {
   const shape =
-    shapes.get(schema) ?? z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
+    shapes.get(schema) ??
+    z.toJSONSchema(schema, {
+      io: "input",
+      unrepresentable: "any",
+      // zod leaves out the default of a number that may also be written as text.
+      override: ({ zodSchema, jsonSchema }) => {
+        if (zodSchema instanceof z.ZodDefault) jsonSchema.default ??= zodSchema.def.defaultValue;
+      },
+    });
   shapes.set(schema, shape);
   return shape;
 }

@@ -47,7 +47,7 @@ export const bookEdit = (item) => ({
 });
 
 /** A browser with cookies of its own. */
-function shopper(handle) {
+export function shopper(handle) {
   const jar = new Map();
   async function send(method, url, headers, body) {
     const response = await handle({

@@ -1,9 +1,11 @@
 import type { z } from "zod";
 import type { Database } from "../db/database.ts";
 import type { Clock } from "../runtime/clock.ts";
+import type { Fence } from "../runtime/fence.ts";
 import type { Handler, Request, Response, Stage } from "../runtime/http.ts";
 import type { Probe } from "../runtime/probe.ts";
 import type { Json } from "../runtime/service.ts";
+import type { Assembler } from "../site/page-builder.ts";
 import type { Entry } from "./entry.ts";
 
 /** A strong algorithm serves nothing stale, whatever the delays and faults. */
@@ -29,6 +31,8 @@ export interface CachePolicy<Grant = unknown> {
   readonly judgesImmutable?: boolean;
   /** True to ignore the cache's capacity. */
   readonly unbounded?: boolean;
+  /** The part of the capacity that the policy takes for what it keeps itself. */
+  readonly reservedBytes?: number;
   /** Adds a note to a request that is leaving for the origin. */
   piggyback?(request: Request): Piggyback | undefined;
   /** A message from the origin half. With this method, the cache keeps a channel open. */
@@ -66,6 +70,7 @@ export interface CacheContext<Options = unknown, Grant = unknown, Shared = unkno
   readonly id: string;
   /** False for a cache behind another, which has no channel and whose notes go nowhere. */
   readonly reachesOrigin: boolean;
+  readonly capacityBytes: number;
   /** How long the cache waits for the answer to a read. */
   readonly timeoutMs: number;
   /** The site's database, if the algorithm `readsDatabase` and no other cache is in the way. */
@@ -114,6 +119,8 @@ export interface OriginPolicy<Grant = unknown> {
   stateSize?(): number;
   /** Wraps the site, for the requests of this algorithm's caches. */
   readonly stage?: Stage;
+  /** Takes over the making of a request's page from its fragments. */
+  assemblerFor?(request: Request): Assembler | undefined;
 }
 
 export interface OriginContext<Options = unknown, Shared = unknown>
@@ -122,6 +129,8 @@ export interface OriginContext<Options = unknown, Shared = unknown>
   readonly boot: string;
   /** Whether caches may still hold grants from an earlier boot, which this one has forgotten. */
   readonly restarted: boolean;
+  /** Tells whether a read was clear of writes, from `beforeWrite` to the end of the commit. */
+  readonly fence: Pick<Fence, "during">;
   /** Sends on a cache's channel. A message may be lost, repeated or overtaken. */
   send(cache: string, message: Json): void;
 }

@@ -70,6 +70,7 @@ export function createCache(options: CacheOptions): Cache {
     options: protocol.options,
     shared: protocol.shared,
     reachesOrigin: options.token !== undefined,
+    capacityBytes: options.capacityBytes,
     timeoutMs: settings.timeout,
     database: options.upstream.database,
     serverAt: options.serverAt ?? refuseServer,
@@ -96,7 +97,7 @@ export function createCache(options: CacheOptions): Cache {
   const policy = protocol.algorithm.cache(context);
 
   const store = new Store(
-    policy.unbounded ? Infinity : options.capacityBytes,
+    policy.unbounded ? Infinity : options.capacityBytes - (policy.reservedBytes ?? 0),
     evictionNamed(settings.eviction).create(clock),
     storeListener(name, clock, probe, policy),
   );

@@ -7,7 +7,9 @@ import { configure } from "../cache/protocol.ts";
 import { InputError } from "../runtime/errors.ts";
 import { conform, parseSettings, SettingError, type Shape, shapeOf } from "../runtime/shape.ts";
 import { named, spelled } from "../runtime/spelling.ts";
+import type { Settings } from "./presets/preset.ts";
 import type { Scenario } from "./scenario.ts";
+import { WORKLOADS } from "./workloads/index.ts";
 
 export interface Loaded {
   readonly algorithm: Algorithm;
@@ -57,7 +59,11 @@ export function optionsShapeOf({ options }: Algorithm): Shape {
 /** The scenario's algorithm with its options, new for each run. */
 export function protocolOf(
   algorithm: Algorithm,
-  { options, mode }: Pick<Scenario, "options" | "mode">,
+  {
+    options,
+    mode,
+    workload,
+  }: Pick<Scenario, "options" | "mode"> & Partial<Pick<Scenario, "workload">>,
 ): Protocol {
   const { name } = algorithm;
   if (algorithm.shared && mode !== "sim") {
@@ -66,7 +72,9 @@ export function protocolOf(
   }
   const at = ["options", name];
   const written = Object.hasOwn(options, name) ? options[name] : {};
-  const given = conform(written, optionsShapeOf(algorithm), at);
+  const chosen = conform(written, optionsShapeOf(algorithm), at) as Settings;
+  const ofSite = workload && WORKLOADS[workload].options[name];
+  const given = ofSite ? { ...ofSite, ...chosen } : chosen;
   if (algorithm.options) parseSettings(algorithm.options, given, at);
   return configure(algorithm, given);
 }

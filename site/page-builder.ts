@@ -1,4 +1,5 @@
 import type { Sql } from "../db/database.ts";
+import type { IsClear } from "../runtime/fence.ts";
 import type { Headers } from "../runtime/http.ts";
 import type { Content, Fragment, Layout, Page } from "./page.ts";
 import type { Visit } from "./visit.ts";
@@ -12,6 +13,18 @@ export interface BuiltPage {
 
 /** Turns a page's layout into a body. It works through `visit`, which charges the service time. */
 export type PageBuilder = (page: Page, visit: Visit) => Promise<BuiltPage>;
+
+/** Content that was built earlier. It is current for as long as `isClear` holds for its tags. */
+export interface Reused {
+  readonly content: Content;
+  readonly isClear: IsClear;
+}
+
+/** Gets a page's fragments, all as of one moment. Those `held` are not built while still current. */
+export type Compose = (held?: ReadonlyMap<Fragment, Reused>) => Promise<Map<Fragment, Content>>;
+
+/** Makes the body in place of `assemble`, for a cache that holds fragments and joins them itself. */
+export type Assembler = (layout: Layout, compose: Compose) => Promise<BuiltPage>;
 
 /** Joins a layout whose fragments have been built. A page's tags are those of its fragments. */
 export function assemble(layout: Layout, contents: ReadonlyMap<Fragment, Content>): BuiltPage {

@@ -5,7 +5,7 @@ import type { Page } from "./page.ts";
 import type { BuiltPage } from "./page-builder.ts";
 import type { Problem } from "./problem.ts";
 
-const HTML = "text/html; charset=utf-8";
+export const HTML = "text/html; charset=utf-8";
 const PRIVATE = "private, no-store";
 
 /** There is no Last-Modified: a date in whole seconds would hide a second write in one second. */

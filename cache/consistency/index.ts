@@ -2,6 +2,7 @@ import type { Algorithm } from "../algorithm.ts";
 import { adaptiveLease } from "./adaptive-lease.ts";
 import { adaptiveTtl } from "./adaptive-ttl.ts";
 import { dbTriggers } from "./db-triggers.ts";
+import { dpc } from "./dpc.ts";
 import { http } from "./http.ts";
 import { ideal } from "./ideal.ts";
 import { infinite } from "./infinite.ts";
@@ -39,5 +40,6 @@ export const ALGORITHMS: readonly Algorithm[] = [
   volumeLease,
   adaptiveLease,
   dbTriggers,
+  dpc,
   ideal,
 ];

@@ -13,6 +13,7 @@ import type { Probe } from "../../runtime/probe.ts";
 import { refuseChannel, type Service } from "../../runtime/service.ts";
 import { tokenCheck } from "../../runtime/token.ts";
 import { type WriteGate, WriteRefusedError } from "../../runtime/write-gate.ts";
+import type { Assembler } from "../../site/page-builder.ts";
 import type { Protocol } from "../algorithm.ts";
 import { PROTOCOL_FIELD } from "../protocol.ts";
 import { Half } from "./half.ts";
@@ -51,7 +52,7 @@ export class Coordinator {
     const { signature } = protocol;
     if (this.#halves.has(signature)) throw new Error(`${signature} is attached already`);
     const { clock, probe } = this.#options;
-    const half = new Half(protocol, { ...start, clock, probe });
+    const half = new Half(protocol, { ...start, clock, probe, fence: this.#fence });
     this.#halves.set(signature, half);
     return () => {
       if (this.#halves.get(signature) === half) this.#halves.delete(signature);
@@ -75,6 +76,12 @@ export class Coordinator {
       },
     };
   }
+
+  /** For the site's page builder. Only a request with the token gets that far with a signature. */
+  readonly assemblerFor = (request: Request): Assembler | undefined => {
+    const half = this.#halves.get(request.headers[PROTOCOL_FIELD.algorithm] ?? "");
+    return half?.policy.assemblerFor?.(request);
+  };
 
   /** Stop granting, revoke or outwait, commit, grant again, answer. */
   readonly gate: WriteGate = async <T>(tags: readonly string[], commit: () => Promise<T>) => {

@@ -1,4 +1,5 @@
 import { type Clock, LocalClock } from "../../runtime/clock.ts";
+import type { Fence } from "../../runtime/fence.ts";
 import type { Request, Response } from "../../runtime/http.ts";
 import type { Probe } from "../../runtime/probe.ts";
 import type { Json, Port } from "../../runtime/service.ts";
@@ -8,6 +9,7 @@ import { decodeField, encodeField, PROTOCOL_FIELD } from "../protocol.ts";
 export interface HalfOptions {
   readonly clock: Clock;
   readonly probe: Probe;
+  readonly fence: Fence;
   readonly boot: string;
   readonly restarted: boolean;
 }

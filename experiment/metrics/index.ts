@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { assembly } from "./assembly.ts";
 import { availability } from "./availability.ts";
 import { breakdown } from "./breakdown.ts";
 import { construction } from "./construction.ts";
@@ -23,6 +24,7 @@ export const MEASURES = [
   breakdown,
   construction,
   hits,
+  assembly,
   cooperation,
   staleness,
   regressions,

@@ -19,6 +19,7 @@ const CACHE_HALF: Readonly<Record<keyof CachePolicy, Kind>> = {
   collapses: "flag",
   judgesImmutable: "flag",
   unbounded: "flag",
+  reservedBytes: "flag",
   piggyback: "hook",
   onMessage: "hook",
   onChannelLost: "hook",
@@ -38,6 +39,7 @@ const ORIGIN_HALF: Readonly<Record<keyof OriginPolicy, Kind>> = {
   afterWrite: "hook",
   stateSize: "hook",
   stage: "stage",
+  assemblerFor: "hook",
 };
 
 type Callable = (...values: unknown[]) => unknown;
@@ -53,6 +55,7 @@ const definition = z.strictObject({
   guarantee: z.enum(["strong", "weak"], 'must be "strong" or "weak"'),
   options: schema.optional(),
   grant: schema.optional(),
+  readsDatabase: z.boolean().optional(),
   shared: callable.optional(),
   cache: callable,
   origin: callable.optional(),

@@ -22,10 +22,17 @@ export function startOrigin(parts: OriginParts, { id, restarted, clock }: Boot):
   const { scenario, protocol, token, ...siteParts } = parts;
   const { probe, onError } = parts;
   const random = parts.random.fork(`origin/${id}`);
-  const building = { settings: scenario.origin, probe, onError, random: random.fork("pages") };
   const writeTimeoutMs = scenario.origin.writeTimeout;
   const coordinator = new Coordinator({ clock, probe, token, writeTimeoutMs });
   const detach = coordinator.attach(protocol, { boot: id, restarted });
+  const { assemblerFor } = coordinator;
+  const building = {
+    settings: scenario.origin,
+    probe,
+    onError,
+    assemblerFor,
+    random: random.fork("pages"),
+  };
   const site = WORKLOADS[scenario.workload].site(scenario, {
     ...siteParts,
     clock,

@@ -56,7 +56,10 @@ export async function withBody(
 }
 
 /** The whole of a request's body, or undefined if it is longer than `maxBytes`. */
-export async function wholeBody(request: Request, maxBytes: number): Promise<Buffer | undefined> {
+export async function wholeBody(
+  request: Pick<Request, "body" | "rest">,
+  maxBytes: number,
+): Promise<Buffer | undefined> {
   const chunks = request.body ? [request.body] : [];
   let bytes = request.body?.length ?? 0;
   for await (const chunk of request.rest ?? []) {

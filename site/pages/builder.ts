@@ -1,13 +1,21 @@
 import { Fence } from "../../runtime/fence.ts";
+import type { Request } from "../../runtime/http.ts";
 import type { Probe } from "../../runtime/probe.ts";
 import type { Random } from "../../runtime/random.ts";
 import type { Fragment, Layout } from "../page.ts";
-import { assemble, buildPlainPage, type PageBuilder } from "../page-builder.ts";
+import {
+  type Assembler,
+  assemble,
+  buildPlainPage,
+  type Compose,
+  type PageBuilder,
+  type Reused,
+} from "../page-builder.ts";
 import type { Route } from "../route.ts";
 import type { Application, Visit } from "../visit.ts";
 import { Budget } from "./budget.ts";
 import { CodeCache } from "./code-cache.ts";
-import { Composer, type Contents, type Reused } from "./composer.ts";
+import { Composer, type Contents } from "./composer.ts";
 import { leastLikelyToBeUsed, leastRecentlyUsed } from "./eviction.ts";
 import { Feedback } from "./feedback.ts";
 import { FragmentCache } from "./fragment-cache.ts";
@@ -21,15 +29,22 @@ export interface BuilderOptions {
   readonly probe: Probe;
   readonly random: Random;
   readonly onError: (error: unknown) => void;
+  readonly assemblerFor?: (request: Request) => Assembler | undefined;
 }
 
 /** The page builder that `origin.pages` and `origin.construction` ask for. */
 export function createPageBuilder(
-  { settings: { pages, construction: settings }, probe, random, onError }: BuilderOptions,
+  {
+    settings: { pages, construction: settings },
+    probe,
+    random,
+    onError,
+    assemblerFor,
+  }: BuilderOptions,
   application: Application,
   routes: readonly Route[],
 ): PageBuilder {
-  if (pages === "plain" && settings.codeShare === 0) return buildPlainPage;
+  const isPlain = pages === "plain" && settings.codeShare === 0;
   const { clock, slots, writer } = application;
   const feedback = new Feedback({ clock, random, slots, settings });
   const budget = new Budget({ pages, construction: settings }, () => feedback.allowed);
@@ -85,15 +100,19 @@ export function createPageBuilder(
     });
   }
 
-  return async ({ layout, cookies }, visit) => {
+  return async (page, visit) => {
     const { request } = visit;
+    const { layout, cookies } = page;
+    const assembler = assemblerFor?.(request);
+    if (isPlain && !assembler) return buildPlainPage(page, visit);
     feedback.observe();
     const before = sessions?.resume(request);
     const ready = pregenerator?.take(request);
-    const contents = await (ready
-      ? finish(ready, layout, visit)
-      : composer.compose({ layout, wanted: layout.fragments }, visit));
-    const built = assemble(layout, contents);
+    const compose: Compose = (held) =>
+      ready
+        ? finish(ready, layout, visit)
+        : composer.compose({ layout, wanted: layout.fragments, held }, visit);
+    const built = assembler ? await assembler(layout, compose) : assemble(layout, await compose());
 
     const pause = sessions?.pause(before, request, cookies);
     eviction.served?.(request.url, layout, pause);

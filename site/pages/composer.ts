@@ -2,6 +2,7 @@ import type { Sql } from "../../db/database.ts";
 import type { Fence, IsClear } from "../../runtime/fence.ts";
 import type { Probe } from "../../runtime/probe.ts";
 import type { Content, Fragment, Layout } from "../page.ts";
+import type { Reused } from "../page-builder.ts";
 import type { Visit } from "../visit.ts";
 import type { CodeCache } from "./code-cache.ts";
 import { costsOf } from "./costs.ts";
@@ -17,18 +18,14 @@ export interface ComposerOptions {
   readonly code: CodeCache | undefined;
 }
 
-/** Content that was built earlier. It is current for as long as `isClear` holds for its tags. */
-export interface Reused {
-  readonly content: Content;
-  readonly isClear: IsClear;
-}
-
 export interface Order {
   readonly layout: Layout;
   /** Those of its fragments that are wanted. */
   readonly wanted: readonly Fragment[];
   /** What pre-generation has made, if it has. Then the layout is paid for too. */
   readonly prepared?: ReadonlyMap<Fragment, Reused>;
+  /** What a cache outside the origin holds. */
+  readonly held?: ReadonlyMap<Fragment, Reused> | undefined;
 }
 
 export type Contents = Map<Fragment, Content>;
@@ -50,7 +47,7 @@ export class Composer {
   }
 
   async #work(
-    { layout, wanted, prepared }: Order,
+    { layout, wanted, prepared, held }: Order,
     visit: Visit,
     spend: (costMs: number) => Promise<void>,
     isClear: IsClear,
@@ -63,7 +60,7 @@ export class Composer {
         return sumMs + (code?.run(fragment, coldMs) ?? coldMs);
       }, 0);
 
-    const reused = new Map(prepared);
+    const reused = new Map(prepared ?? held);
     const sought = cache ? wanted.filter((each) => isShared(each) && !reused.has(each)) : [];
     for (const fragment of sought) {
       const content = cache?.get(fragment.key);
@@ -71,7 +68,8 @@ export class Composer {
     }
     const absent = wanted.filter((fragment) => !reused.has(fragment));
     const layoutMs = prepared ? 0 : costs.layoutMs;
-    await spend(layoutMs + sought.length * settings.searchTime + timeToBuild(absent));
+    const searches = sought.length + (held?.size ?? 0);
+    await spend(layoutMs + searches * settings.searchTime + timeToBuild(absent));
 
     const built = await buildTheRest(wanted, reused, visit);
     await spend(timeToBuild([...built.keys()].filter((fragment) => reused.has(fragment))));

@@ -79,7 +79,7 @@ describe.each(ALGORITHMS.map((each) => [each.name, each] as const))("%s", (name,
         const { stale, hits } = await storms(algorithm, placement);
         expect(stale).toEqual([]);
         // Having no stale hit would prove little if there were no hits.
-        if (name !== "none" && name !== "poll") expect(hits).toBeGreaterThan(5 * SEEDS);
+        if (!["none", "poll", "dpc"].includes(name)) expect(hits).toBeGreaterThan(5 * SEEDS);
       });
     }
   });

@@ -1,0 +1,39 @@
+import { z } from "zod";
+import { count, defineMeasure, ratio, share } from "./measure.ts";
+
+/** The fragments of the layouts that the origin sent. Null if it sent whole pages only. */
+export const assembly = defineMeasure({
+  shape: {
+    assembly: z
+      .object({
+        /** Shared fragments that the cache held, so that the origin sent a get. */
+        fragmentHits: count,
+        fragmentMisses: count,
+        fragmentHitRatio: ratio,
+        /** Sent with every page, and no part of the ratio. */
+        personalFragments: count,
+        /** The size of the hits: what the caches added to the origin's bytes. */
+        reusedBytes: count,
+      })
+      .nullable(),
+  },
+  start: () => ({
+    finish: ({ tally }) => {
+      const fragmentHits = tally.count("assembly.hits");
+      const fragmentMisses = tally.count("assembly.misses");
+      const personalFragments = tally.count("assembly.personal");
+      if (fragmentHits + fragmentMisses + personalFragments === 0) return { assembly: null };
+      const fragmentHitRatio = share(fragmentHits, fragmentHits + fragmentMisses);
+      const reusedBytes = tally.count("assembly.reusedBytes");
+      return {
+        assembly: {
+          fragmentHits,
+          fragmentMisses,
+          fragmentHitRatio,
+          personalFragments,
+          reusedBytes,
+        },
+      };
+    },
+  }),
+});

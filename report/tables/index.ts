@@ -2,6 +2,7 @@ import type { Study } from "../study.ts";
 import type { Table, TableMaker } from "../table.ts";
 import { anomalies } from "./anomalies.ts";
 import { availability } from "./availability.ts";
+import { construction } from "./construction.ts";
 import { cost } from "./cost.ts";
 import { differences } from "./differences.ts";
 import { experience } from "./experience.ts";
@@ -13,6 +14,7 @@ import { visibility } from "./visibility.ts";
 export const SUMMARY_TABLES: readonly TableMaker[] = [
   experience,
   cost,
+  construction,
   availability,
   differences,
   thresholds,

@@ -3,7 +3,16 @@ import type { Dimension } from "./dimension.ts";
 import { faults } from "./faults.ts";
 import { network } from "./network.ts";
 import { shortTimes } from "./options.ts";
+import { pages } from "./pages.ts";
 import { load, site } from "./workload.ts";
 
 /** Drawn in this order. Each sees what those before it drew, and may override it. */
-export const DIMENSIONS: readonly Dimension[] = [site, load, caches, network, shortTimes, faults];
+export const DIMENSIONS: readonly Dimension[] = [
+  site,
+  load,
+  pages,
+  caches,
+  network,
+  shortTimes,
+  faults,
+];

@@ -1,0 +1,82 @@
+import type { Metrics } from "../../experiment/metrics/index.ts";
+import { compare, type Figure } from "../figure.ts";
+import { sampled } from "../figures.ts";
+import { amountOf } from "../settings.ts";
+import type { Configuration, Study } from "../study.ts";
+import { type Column, cellOf, column, type TableMaker, tabulate } from "../table.ts";
+import { percent, time } from "../wording.ts";
+
+const meanTime: Figure = sampled(time, (m) => m.constructionTimeMs.mean);
+const tailTime: Figure = sampled(time, (m) => m.constructionTimeMs.p99);
+
+const ratio = (of: (construction: Metrics["construction"]) => number | null): Figure =>
+  sampled(percent, (m) => of(m.construction));
+
+const wasted: Figure = ratio(({ pregenerations }) => {
+  const { used = 0, wasted = 0 } = pregenerations ?? {};
+  return used + wasted > 0 ? wasted / (used + wasted) : null;
+});
+
+const isPlain = ({ settings }: Configuration): boolean =>
+  (settings.get("origin.pages") ?? "plain") === "plain" &&
+  !(amountOf(settings.get("origin.construction.codeShare")) > 0);
+
+/** Sets each configuration against the one that differs only in building its pages afresh. */
+function againstPlain({ configurations, differing }: Study): Column {
+  const others = ["algorithm", ...differing].filter(
+    (path) => !/^origin\.(pages$|construction\.)/.test(path),
+  );
+  return {
+    group: "construction time",
+    label: "to plain",
+    cell: (subject) => {
+      const plain = configurations.find(
+        (each) =>
+          isPlain(each) &&
+          others.every((key) => each.settings.get(key) === subject.settings.get(key)),
+      );
+      const found = plain && !isPlain(subject) && compare(subject, plain, meanTime);
+      if (!found || found.base === 0) return undefined;
+      if (found.isTie) return { text: found.method === "single" ? "too close" : "tie" };
+      const margin = found.margin && found.margin / found.base;
+      const cell = cellOf({ mean: found.mean / found.base, margin }, percent);
+      return cell && { ...cell, text: `${found.mean > 0 ? "+" : ""}${cell.text}` };
+    },
+  };
+}
+
+/** Shown if any origin kept fragments, pages or templates of its own. */
+export const construction: TableMaker = (study) =>
+  study.configurations.every(isPlain)
+    ? undefined
+    : tabulate(study, {
+        title: "Building pages at the origin",
+        caption:
+          "From a GET's arrival until its page is built. Costs are modelled, and hits counted.",
+        columns: [
+          column("construction time", "mean", meanTime),
+          column("construction time", "p99", tailTime),
+          againstPlain(study),
+          column(
+            "origin's hits",
+            "fragment",
+            ratio((c) => c.fragmentHitRatio),
+          ),
+          column(
+            "origin's hits",
+            "page",
+            ratio((c) => c.pageHitRatio),
+          ),
+          column(
+            "origin's hits",
+            "code",
+            ratio((c) => c.codeHitRatio),
+          ),
+          column(
+            "predictions",
+            "right",
+            ratio((c) => c.predictionAccuracy),
+          ),
+          column("pre-generated", "wasted", wasted),
+        ],
+      });

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Algorithm } from "../cache/algorithm.ts";
+import { proxyLimits } from "../cache/proxy/settings.ts";
 import { cacheSettings } from "../cache/settings.ts";
 import { scenarioSchema } from "../experiment/scenario.ts";
 import {
@@ -11,7 +12,6 @@ import {
   whereAmong,
 } from "../experiment/study/choices.ts";
 import { scenarioShape } from "../experiment/study/schema.ts";
-import { serverLimits } from "../runtime/live/settings.ts";
 import { parseSettings, type Shape, shapeOf } from "../runtime/shape.ts";
 import { layersOf } from "./settings.ts";
 
@@ -25,7 +25,7 @@ export interface ProxySettingFlags {
 const proxySettings = z.strictObject({
   cache: cacheSettings.omit({ browserSize: true }).prefault({}),
   options: scenarioSchema.shape.options,
-  limits: serverLimits.prefault({}),
+  limits: proxyLimits.prefault({}),
 });
 
 export function proxySettingsOf(

@@ -1,13 +1,13 @@
 import type { Algorithm, Protocol } from "../../cache/algorithm.ts";
 import { createCache } from "../../cache/cache.ts";
 import { startProxy } from "../../cache/proxy/proxy.ts";
+import { clientOptionsFor, type ProxyLimits } from "../../cache/proxy/settings.ts";
 import type { CacheSettings } from "../../cache/settings.ts";
 import { InputError } from "../../runtime/errors.ts";
 import { connectTo } from "../../runtime/live/client.ts";
 import type { Listening, ServerOptions } from "../../runtime/live/listen.ts";
 import type { Logger } from "../../runtime/live/log.ts";
 import { PrometheusProbe } from "../../runtime/live/prometheus.ts";
-import type { ServerLimits } from "../../runtime/live/settings.ts";
 import { anchorAt, LiveClock } from "../../runtime/live-clock.ts";
 import { protocolOf } from "../algorithms.ts";
 import { overlay } from "../resolve.ts";
@@ -23,7 +23,7 @@ export interface StandingProxyOptions extends ServerOptions, Pick<Scenario, "opt
   /** In Cache-Status, and to the origin. It should outlast a restart. */
   readonly name: string;
   readonly algorithm: Algorithm;
-  readonly limits: Partial<ServerLimits>;
+  readonly limits: ProxyLimits;
   /** Allows purges, and is the origin's token if the algorithm has an origin half. */
   readonly token: string | undefined;
   readonly logger: Logger;
@@ -38,9 +38,7 @@ export async function serveStandingProxy(options: StandingProxyOptions): Promise
   const { protocol, timeScale } = await agreeWithOrigin(options);
   const clock = new LiveClock(anchorAt(Date.now(), timeScale));
   const metrics = new PrometheusProbe();
-  const upstream = connectTo(options.originUrl, {
-    timeoutMs: Math.min(Math.ceil(Math.max(120_000, settings.timeout / timeScale)), 2 ** 31 - 1),
-  });
+  const upstream = connectTo(options.originUrl, clientOptionsFor(options.limits));
   const cache = createCache({
     name,
     boot: newBootId(),

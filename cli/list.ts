@@ -25,10 +25,11 @@ function algorithmRow({ name, guarantee, summary, options }: Algorithm): Row {
 }
 
 export const list: Command = new Command("list")
-  .description("list the algorithms, eviction policies and presets")
+  .description("list the algorithms, eviction policies, cooperation schemes and presets")
   .action(async () => {
     const { ALGORITHMS } = await import("../cache/consistency/index.ts");
     const { EVICTIONS } = await import("../cache/eviction/index.ts");
+    const { SCHEMES } = await import("../cache/cooperation/schemes/index.ts");
     const { PRESETS } = await import("../experiment/presets/index.ts");
     const summarised = ({ name, summary }: { name: string; summary: string }): Row => [
       name,
@@ -40,6 +41,7 @@ export const list: Command = new Command("list")
         ALGORITHMS.map(algorithmRow),
       ),
       section("Eviction policies (--set cache.eviction=…)", EVICTIONS.map(summarised)),
+      section("Cooperation schemes (--set cluster.cooperation=…)", SCHEMES.map(summarised)),
       section("Presets (--preset)", PRESETS.map(summarised)),
     ];
     print(sections.join("\n"));

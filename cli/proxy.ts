@@ -16,6 +16,7 @@ interface Flags extends ServerFlags, ProxySettingFlags {
   readonly origin: string;
   readonly algorithm: string;
   readonly name: string;
+  readonly peers?: string;
 }
 
 const EXAMPLES = `
@@ -37,6 +38,7 @@ export const proxy: Command = new Command("proxy")
   .option("--eviction <name>", "what it evicts when full (default: lru)")
   .addOption(setOption("limits.maxConnections=500"))
   .option("--name <name>", "what Cache-Status and the origin call it", "proxy")
+  .option("--peers <file>", "the caches to cooperate with, this one among them by its --name")
   .addOption(tokenOption("allows purges, and is shown to an origin that gives grants"))
   .addOption(logLevelOption())
   .addHelpText("after", EXAMPLES)
@@ -46,6 +48,8 @@ async function serve(flags: Flags): Promise<void> {
   const { loadAlgorithm } = await import("../experiment/algorithms.ts");
   const { serveStandingProxy } = await import("../experiment/live/standing-proxy.ts");
   const { createLogger } = await import("../runtime/live/log.ts");
+  const { membership } = await import("../cache/cooperation/membership.ts");
+  const { readSettingsFile } = await import("../runtime/settings-file.ts");
   const { proxySettingsOf } = await import("./proxy-settings.ts");
 
   const { host, port, name, origin: originUrl } = flags;
@@ -54,7 +58,8 @@ async function serve(flags: Flags): Promise<void> {
   }
   const token = checkedToken(flags.token);
   const algorithm = await loadAlgorithm(flags.algorithm);
-  const settings = proxySettingsOf(flags, algorithm);
+  const peers = flags.peers === undefined ? undefined : readSettingsFile(flags.peers, membership);
+  const settings = { ...proxySettingsOf(flags, algorithm), peers };
   const logger = createLogger("proxy", flags.logLevel);
   await serveUntilStopped(logger, () =>
     serveStandingProxy({ ...settings, host, port, name, originUrl, algorithm, token, logger }),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { conform, isSection, parseSettings, shapeOf } from "../runtime/shape.ts";
+import { conform, isSection, parseSettings, SettingError, shapeOf } from "../runtime/shape.ts";
 import { refuseLiveFaults } from "./faults/settings.ts";
 import { refuseSimulatedJoin } from "./live/settings.ts";
 import { PRESETS } from "./presets/index.ts";
@@ -22,7 +22,22 @@ export function resolveScenario(settings: Settings = {}): Scenario {
   const scenario = parseSettings(scenarioSchema, overlay(preset?.settings ?? {}, given));
   refuseLiveFaults(scenario);
   refuseSimulatedJoin(scenario);
-  return scenario;
+  return withClusterLoad(scenario, given);
+}
+
+/** Applies `cluster.browsersPerNode`. A preset's gives way to a user's own `browsers`. */
+function withClusterLoad(scenario: Scenario, given: Settings): Scenario {
+  const { browsersPerNode, ...cluster } = scenario.cluster;
+  if (browsersPerNode === undefined) return scenario;
+  const browsers = browsersPerNode * cluster.nodes;
+  if (given.browsers === undefined || scenario.browsers === browsers) {
+    return {
+      ...scenario,
+      browsers: parseSettings(scenarioSchema.shape.browsers, browsers, ["browsers"]),
+    };
+  }
+  if (!isSection(given.cluster) || !given.cluster.browsersPerNode) return { ...scenario, cluster };
+  throw new SettingError(["cluster", "browsersPerNode"], "sets `browsers`: give only one of them");
 }
 
 /** The scenario as a user would write it, with units. Resolving that gives the scenario again. */

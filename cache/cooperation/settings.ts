@@ -32,6 +32,9 @@ export const MAX_MEMBERS = 256;
 /** A scenario's `cluster` section. */
 export const clusterSettings = z.strictObject({
   nodes: integer(1, MAX_MEMBERS).default(1).describe("How many proxies share the browsers."),
+  browsersPerNode: integer(1, 100_000)
+    .optional()
+    .describe("Sets `browsers` to this many for each node, so that load grows with the cluster."),
   groups: integer(1, MAX_MEMBERS)
     .optional()
     .describe("How many groups they form. The square root of `nodes`, rounded down, if left out."),

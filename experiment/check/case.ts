@@ -5,6 +5,7 @@ import { protocolOf } from "../algorithms.ts";
 import type { Settings } from "../presets/preset.ts";
 import { overlay, resolveScenario } from "../resolve.ts";
 import type { Scenario } from "../scenario.ts";
+import { checkCluster } from "../wiring/cluster.ts";
 import { DIMENSIONS } from "./dimensions/index.ts";
 
 /** All that decides one short, hostile run. */
@@ -26,6 +27,7 @@ export function scenarioOf({ algorithm, seed, pins }: Case): Scenario {
   const resolve = (drawn: Settings): Scenario => {
     const scenario = resolveScenario(overlay(drawn, pins));
     protocolOf(algorithm, scenario);
+    checkCluster(scenario, algorithm);
     return scenario;
   };
   const attempt = (drawn: Settings): Scenario | undefined => {

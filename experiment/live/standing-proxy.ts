@@ -1,10 +1,12 @@
 import type { Algorithm, Protocol } from "../../cache/algorithm.ts";
-import { createCache } from "../../cache/cache.ts";
+import { type CacheOptions, createCache } from "../../cache/cache.ts";
+import { DIGEST_ROUTE } from "../../cache/cooperation/digests.ts";
+import { joinCluster, type Membership } from "../../cache/cooperation/membership.ts";
 import { startProxy } from "../../cache/proxy/proxy.ts";
 import { clientOptionsFor, type ProxyLimits } from "../../cache/proxy/settings.ts";
 import type { CacheSettings } from "../../cache/settings.ts";
 import { InputError } from "../../runtime/errors.ts";
-import { connectTo } from "../../runtime/live/client.ts";
+import { type Client, connectTo } from "../../runtime/live/client.ts";
 import type { Listening, ServerOptions } from "../../runtime/live/listen.ts";
 import type { Logger } from "../../runtime/live/log.ts";
 import { PrometheusProbe } from "../../runtime/live/prometheus.ts";
@@ -27,6 +29,8 @@ export interface StandingProxyOptions extends ServerOptions, Pick<Scenario, "opt
   /** Allows purges, and is the origin's token if the algorithm has an origin half. */
   readonly token: string | undefined;
   readonly logger: Logger;
+  /** The cluster that it joins, if any. */
+  readonly peers?: Membership | undefined;
 }
 
 /** Real time for a cache's goodbye to leave, so that no write waits for a proxy that has gone. */
@@ -38,8 +42,9 @@ export async function serveStandingProxy(options: StandingProxyOptions): Promise
   const { protocol, timeScale } = await agreeWithOrigin(options);
   const clock = new LiveClock(anchorAt(Date.now(), timeScale));
   const metrics = new PrometheusProbe();
-  const upstream = connectTo(options.originUrl, clientOptionsFor(options.limits));
-  const cache = createCache({
+  const connect = (url: string): Client => connectTo(url, clientOptionsFor(options.limits));
+  const upstream = connect(options.originUrl);
+  const parts: CacheOptions = {
     name,
     boot: newBootId(),
     clock,
@@ -49,15 +54,21 @@ export async function serveStandingProxy(options: StandingProxyOptions): Promise
     settings,
     upstream,
     token,
-  });
+  };
+  const { peers: membership, originUrl, host } = options;
+  const node =
+    membership && (await joinCluster({ ...parts, membership, originUrl, host, connect }));
+  const cache = node ?? createCache(parts);
+  const control = node && { [DIGEST_ROUTE]: node.handle };
   const stop = async (): Promise<void> => {
     cache.close();
+    await node?.leave();
     if (protocol.algorithm.origin) await clock.sleep(GOODBYE_MS * timeScale);
     await upstream.close();
     clock.stop();
   };
   try {
-    const { url, close } = await startProxy({ ...options, cache, metrics });
+    const { url, close } = await startProxy({ ...options, cache, metrics, control });
     return { url, close: () => close().then(stop) };
   } catch (error) {
     await stop();

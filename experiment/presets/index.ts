@@ -5,6 +5,15 @@ import { partition } from "./partition.ts";
 import type { Preset } from "./preset.ts";
 import { shop } from "./shop.ts";
 import { tpcw } from "./tpcw.ts";
+import { twoTier } from "./two-tier.ts";
 
 /** The first is the default. */
-export const PRESETS: readonly Preset[] = [shop, tpcw, cao2002, partition, hybrid, integrated];
+export const PRESETS: readonly Preset[] = [
+  shop,
+  tpcw,
+  cao2002,
+  partition,
+  hybrid,
+  integrated,
+  twoTier,
+];

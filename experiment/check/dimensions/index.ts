@@ -4,6 +4,7 @@ import { faults } from "./faults.ts";
 import { network } from "./network.ts";
 import { shortTimes } from "./options.ts";
 import { pages } from "./pages.ts";
+import { topology } from "./topology.ts";
 import { load, site } from "./workload.ts";
 
 /** Drawn in this order. Each sees what those before it drew, and may override it. */
@@ -12,6 +13,7 @@ export const DIMENSIONS: readonly Dimension[] = [
   load,
   pages,
   caches,
+  topology,
   network,
   shortTimes,
   faults,

@@ -2,7 +2,7 @@ import type { Random } from "../../../runtime/random.ts";
 import type { Settings } from "../../presets/preset.ts";
 import type { Dimension } from "./dimension.ts";
 
-function drawLink(random: Random, roundTripsMs: readonly number[]): Settings {
+export function drawLink(random: Random, roundTripsMs: readonly number[]): Settings {
   const roundTripMs = random.pick(roundTripsMs);
   return {
     roundTrip: `${roundTripMs}ms`,

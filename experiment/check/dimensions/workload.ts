@@ -10,7 +10,7 @@ export const site: Dimension = {
 export const load: Dimension = {
   name: "load",
   draw: ({ random, scenario }) => {
-    const browsers = random.int(2, 6);
+    const browsers = Math.max(random.int(2, 6), scenario.cluster.nodes);
     const writes = `${random.pick([20, 40, 60, 90])}/min`;
     const users = {
       // About as many requests in every case.

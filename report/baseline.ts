@@ -7,6 +7,8 @@ const BOUNDS: readonly string[] = ["none", "infinite", "ideal"];
 
 export const isBound = ({ algorithm }: Configuration): boolean => BOUNDS.includes(algorithm.name);
 
+export const isUncached = ({ algorithm }: Configuration): boolean => algorithm.name === "none";
+
 export const servedStale = (configuration: Configuration): boolean =>
   total(configuration, (m) => m.staleHits) > 0;
 
@@ -20,8 +22,16 @@ export function quickestFirst(configurations: readonly Configuration[]): Configu
   return [...all.filter((each) => !isBound(each)), ...all.filter(isBound)];
 }
 
-/** What the others in a group are set against: the quickest that served nothing stale, if any. */
-export function baselineOf({ configurations }: Group): Configuration | undefined {
-  const all = quickestFirst(configurations);
-  return all.find((each) => stayedFresh(each) && !isBound(each)) ?? all[0];
+/**
+ * The deployable algorithms that stayed fresh, quickest first. A weak one stayed fresh by luck,
+ * so it counts only where there is no other.
+ */
+export function freshCaches({ configurations }: Group): Configuration[] {
+  const fresh = quickestFirst(configurations.filter((each) => stayedFresh(each) && !isBound(each)));
+  const dependable = fresh.filter(({ algorithm }) => algorithm.guarantee !== "weak");
+  return dependable.length > 0 ? dependable : fresh;
 }
+
+/** What the others in a group are set against. */
+export const baselineOf = (group: Group): Configuration | undefined =>
+  freshCaches(group)[0] ?? quickestFirst(group.configurations)[0];

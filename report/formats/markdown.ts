@@ -1,4 +1,4 @@
-import { findingOf } from "../finding.ts";
+import { findingOf } from "../finding/index.ts";
 import { notesOf, warningsOf } from "../notes/index.ts";
 import type { Study } from "../study.ts";
 import { summaryOf } from "../summary.ts";

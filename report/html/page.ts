@@ -1,5 +1,5 @@
 import { html } from "../../site/html.ts";
-import { findingOf } from "../finding.ts";
+import { findingOf } from "../finding/index.ts";
 import { warningsOf } from "../notes/index.ts";
 import type { Study } from "../study.ts";
 import { summaryOf } from "../summary.ts";

@@ -64,7 +64,8 @@ td small { font-size: 0.75rem; }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 21rem), 1fr)); gap: 1.4rem 2rem; margin: 1rem 0; }
 figure { max-width: 30rem; margin: 0; break-inside: avoid; }
 figcaption { font-size: 0.9rem; font-weight: 600; }
-figure > svg { display: block; width: 100%; height: auto; }
+figure > svg { display: block; width: 100%; height: auto; overflow: visible; }
+svg text { white-space: pre; }
 .legend { display: flex; flex-wrap: wrap; gap: 0.1rem 1rem; max-width: none; padding: 0; list-style: none; font-size: 0.85rem; }
 .legend svg { display: inline; margin-right: 0.3rem; vertical-align: middle; }
 @media print { nav { display: none; } .scroll { max-height: none; overflow: visible; } table { font-size: 0.7rem; } }

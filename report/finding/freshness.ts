@@ -1,0 +1,63 @@
+import { isUncached, servedStale, stayedFresh } from "../baseline.ts";
+import { distinct, groupBy, type Some } from "../collections.ts";
+import { estimateOf, ranked, total } from "../figure.ts";
+import { oldestStaleAge, staleRatio } from "../figures.ts";
+import type { Configuration, Study } from "../study.ts";
+import { listed, time } from "../wording.ts";
+import { said, sentences } from "./prose.ts";
+
+/** The shortest names that cover `chosen` and no other: an algorithm's, where all its rows agree. */
+function namesOf(chosen: readonly Configuration[], { configurations }: Study): string[] {
+  const others = configurations.filter((each) => !chosen.includes(each));
+  return distinct(
+    chosen.map(({ algorithm, name, label }) => {
+      if (!others.some((other) => other.algorithm.name === algorithm.name)) return algorithm.name;
+      return others.some((other) => other.name === name) ? label : name;
+    }),
+  );
+}
+
+/** The caches that stayed fresh under all the conditions that they met. */
+function alwaysFresh({ configurations }: Study): Configuration[] {
+  const cached = configurations.filter((each) => !isUncached(each));
+  return [...groupBy(cached, ({ name }) => name).values()]
+    .filter((all) => all.every(stayedFresh))
+    .flat();
+}
+
+export function headlineOf(study: Study): string {
+  const fresh = alwaysFresh(study);
+  if (fresh.length > 0) {
+    const isPartial = fresh.some((each) => total(each, (m) => m.unjudgedPages) > 0);
+    const doubt = isPartial ? ", as far as the judge could tell" : "";
+    return `${listed(namesOf(fresh, study), 6)} served nothing stale${doubt}.`;
+  }
+  const stale = study.configurations.filter(servedStale);
+  if (stale.length > 0) return `${listed(namesOf(stale, study), 5)} served stale pages.`;
+  return study.configurations.every(stayedFresh)
+    ? "Nothing stale was served without a cache."
+    : "Too few pages could be judged to say what stayed fresh.";
+}
+
+export function stalenessOf(study: Study): string {
+  const stalestFirst = ranked(study.configurations.filter(servedStale), staleRatio).reverse();
+  const clauses = [...groupBy(stalestFirst, ({ algorithm }) => algorithm.name)].map(
+    ([name, rows]) => {
+      const agesMs = rows.map((each) => estimateOf(each, oldestStaleAge)?.mean ?? 0);
+      return `${shareOf(rows, study)} under ${name} (up to ${time(Math.max(...agesMs))} old)`;
+    },
+  );
+  const lucky = alwaysFresh(study).filter(({ algorithm }) => algorithm.guarantee !== "strong");
+  return sentences(
+    clauses.length > 0 && `The share of stale pages was ${listed(clauses, 6)}.`,
+    lucky.length > 0 &&
+      `No guarantee says that ${listed(namesOf(lucky, study), 4)} would stay fresh in another run.`,
+  );
+}
+
+/** The range over all of one algorithm's rows. */
+function shareOf([{ algorithm }]: Some<Configuration>, { configurations }: Study): string {
+  const rows = configurations.filter((each) => each.algorithm.name === algorithm.name);
+  const shares = ranked(rows, staleRatio).map((each) => said(each, staleRatio));
+  return distinct([shares[0], shares.at(-1)]).join(" to ");
+}

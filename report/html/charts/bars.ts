@@ -1,0 +1,63 @@
+import * as Plot from "@observablehq/plot";
+import { type Figure, read } from "../../figure.ts";
+import type { Configuration } from "../../study.ts";
+import { cellOf, NOTHING, textOf } from "../../table.ts";
+import { textWidth, WIDTH } from "./plot.ts";
+
+const ROW_HEIGHT = 24;
+const LONGEST_NAME = 26;
+
+export interface Bar {
+  readonly name: string;
+  readonly configuration: Configuration;
+  readonly fill: string;
+}
+
+/** Keeps both ends, since labels differ at either. */
+const elided = (name: string): string =>
+  name.length > LONGEST_NAME ? `${name.slice(0, 11)}…${name.slice(12 - LONGEST_NAME)}` : name;
+
+/** The frame of a chart with a row for each name. Rows go by position, as names may be cut. */
+export function rowsOf(names: readonly string[]): Plot.PlotOptions & { marginLeft: number } {
+  const shown = names.map(elided);
+  return {
+    height: names.length * ROW_HEIGHT + 8,
+    marginTop: 6,
+    marginBottom: 2,
+    marginLeft: Math.max(...shown.map(textWidth)) + 14,
+    y: {
+      domain: names.map((_, at) => at),
+      type: "band",
+      tickFormat: (at: number) => shown[at],
+      tickSize: 0,
+      label: null,
+      padding: 0.25,
+    },
+  };
+}
+
+/** One figure, written at the end of each bar. What is unknown gets that word and no bar. */
+export function bars(all: readonly Bar[], figure: Figure, width: number = WIDTH): Plot.PlotOptions {
+  const rows = all.map(({ configuration, fill }, y) => {
+    const reading = read(configuration, figure);
+    const { mean = 0, margin = 0 } = typeof reading === "object" ? reading : {};
+    const text = textOf(cellOf(reading, figure.unit) ?? NOTHING);
+    return { y, fill, text, mean, low: Math.max(0, mean - margin), high: mean + margin };
+  });
+  return {
+    ...rowsOf(all.map(({ name }) => name)),
+    width,
+    marginRight: Math.max(...rows.map(({ text }) => textWidth(text))) + 12,
+    x: { axis: null, domain: [0, Math.max(...rows.map(({ high }) => high)) || 1] },
+    color: { type: "identity" },
+    marks: [
+      Plot.barX(rows, { x: "mean", y: "y", fill: "fill" }),
+      Plot.ruleY(
+        rows.filter(({ low, high }) => high > low),
+        { y: "y", x1: "low", x2: "high", strokeWidth: 1.2 },
+      ),
+      Plot.ruleX([0], { strokeOpacity: 0.4 }),
+      Plot.text(rows, { x: "high", y: "y", text: "text", textAnchor: "start", dx: 5 }),
+    ],
+  };
+}

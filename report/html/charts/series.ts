@@ -1,0 +1,123 @@
+import * as Plot from "@observablehq/plot";
+import { type Html, html } from "../../../site/html.ts";
+import { chunks, distinct } from "../../collections.ts";
+import type { Configuration, Study } from "../../study.ts";
+import { draw } from "./plot.ts";
+
+/** Series differ in shape and dashes as well, so that nothing rests on colour. */
+export interface Look {
+  readonly colour: string;
+  readonly symbol: Plot.SymbolName;
+  readonly dashes: string;
+}
+
+const SHAPES: readonly (readonly [symbol: Plot.SymbolName, dashes: string])[] = [
+  ["circle", "none"],
+  ["square", "7 3"],
+  ["triangle", "2 3"],
+  ["diamond", "9 3 2 3"],
+  ["cross", "13 4"],
+  ["star", "4 4"],
+  ["wye", "7 3 2 3 2 3"],
+  ["hexagon", "1 5"],
+];
+
+export const MOST_SERIES: number = SHAPES.length;
+
+export function lookAt(index: number): Look {
+  const [symbol, dashes] = SHAPES[index % MOST_SERIES] ?? ["circle", "none"];
+  const colour = (index + Math.floor(index / MOST_SERIES)) % MOST_SERIES;
+  return { colour: `var(--series-${colour})`, symbol, dashes };
+}
+
+export interface Series<Data> {
+  readonly name: string;
+  readonly look: Look;
+  readonly data: Data;
+}
+
+/** Gives each its look. In a small study, a name looks the same in every chart. */
+export function styled<Data>(
+  study: Study,
+  named: readonly (readonly [string, Data])[],
+): Series<Data>[] {
+  const known = distinct(study.configurations.map(({ name }) => name));
+  const isKnown = known.length <= MOST_SERIES && named.every(([name]) => known.includes(name));
+  return named.map(([name, data], at) => ({
+    name,
+    data,
+    look: lookAt(isKnown ? known.indexOf(name) : at),
+  }));
+}
+
+export interface Batch {
+  readonly title: string;
+  readonly series: readonly Series<Configuration>[];
+}
+
+/** The configurations in sets that one chart can hold, each under one set of conditions. */
+export function batchesOf(study: Study): Batch[] {
+  const isSparse = study.groups.every(({ configurations }) => configurations.length === 1);
+  const groups =
+    isSparse || study.configurations.length <= MOST_SERIES
+      ? [{ label: "", configurations: study.configurations }]
+      : study.groups;
+  return groups.flatMap(({ label, configurations }) =>
+    chunks(configurations, MOST_SERIES).map((batch, at, all) => ({
+      title: [label, all.length > 1 && `${at + 1} of ${all.length}`].filter(Boolean).join(", "),
+      series: styled(
+        study,
+        batch.map((each) => [label ? each.name : each.label, each]),
+      ),
+    })),
+  );
+}
+
+export interface Point {
+  readonly x: number;
+  readonly y: number;
+}
+
+export const line = (points: readonly Point[], { colour, dashes }: Look): Plot.Markish =>
+  Plot.line(points, { x: "x", y: "y", stroke: colour, strokeDasharray: dashes, strokeWidth: 1.6 });
+
+export const dots = <Each extends Point>(
+  points: readonly Each[],
+  { colour, symbol }: Look,
+  title?: (point: Each) => string,
+): Plot.Markish =>
+  Plot.dot(points, {
+    x: "x",
+    y: "y",
+    symbol,
+    r: 4,
+    fill: colour,
+    stroke: "var(--paper)",
+    strokeWidth: 0.5,
+    title,
+  });
+
+export function legend(series: readonly Series<unknown>[], hasLines: boolean = true): Html {
+  const swatch = (look: Look): Html =>
+    draw(look.symbol, {
+      width: hasLines ? 44 : 14,
+      height: 14,
+      margin: 0,
+      axis: null,
+      x: { domain: [0, 1] },
+      y: { domain: [-1, 1] },
+      marks: [
+        hasLines
+          ? line(
+              [
+                { x: 0, y: 0 },
+                { x: 1, y: 0 },
+              ],
+              look,
+            )
+          : null,
+        dots([{ x: 0.5, y: 0 }], look),
+      ],
+    });
+  return html`<ul class="legend">${series.map(({ name, look }) => html`<li>${swatch(look)}${name}</li>`)}</ul>`;
+}

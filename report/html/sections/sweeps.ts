@@ -1,0 +1,29 @@
+import { html } from "../../../site/html.ts";
+import * as figures from "../../figures.ts";
+import { hasRepeats } from "../../study.ts";
+import { panels } from "../charts/plot.ts";
+import { sweepPanels } from "../charts/sweep.ts";
+import { remark } from "../markup.ts";
+import type { Section } from "../section.ts";
+
+const SWEPT = {
+  "Mean response time": figures.meanResponseTime,
+  "Share of pages that were stale": figures.staleRatio,
+  WIPS: figures.wips,
+  "Page hit ratio": figures.hitRatio,
+  "Control messages": figures.controlMessages,
+  "Mean wait of a write": figures.writeWait("mean"),
+};
+
+export const sweeps: Section = {
+  id: "sweeps",
+  title: "Sweeps",
+  render: (study) => {
+    const drawn = study.axes.flatMap((axis) => panels(sweepPanels(study, axis, SWEPT)) ?? []);
+    if (drawn.length === 0) return undefined;
+    const bars = hasRepeats(study)
+      ? "Whiskers are 95% confidence intervals, cut off at zero."
+      : "One seed gives no error bars.";
+    return html`${remark(bars)}${drawn}`;
+  },
+};

@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { VERSION } from "../runtime/version.ts";
 import { bookstore } from "./bookstore.ts";
+import { capacity } from "./capacity.ts";
 import { check } from "./check.ts";
 import { explain } from "./explain.ts";
 import { list } from "./list.ts";
@@ -8,7 +9,7 @@ import { proxy } from "./proxy.ts";
 import { run } from "./run.ts";
 
 /** In the order of the help. */
-const COMMANDS: readonly Command[] = [run, bookstore, proxy, check, explain, list];
+const COMMANDS: readonly Command[] = [run, bookstore, proxy, check, explain, capacity, list];
 
 export function createProgram(): Command {
   const program = new Command("stalebench")

@@ -12,6 +12,8 @@ import { joinSettings } from "./live/settings.ts";
 import { PRESETS } from "./presets/index.ts";
 import { WORKLOAD_NAMES, WORKLOAD_SECTIONS } from "./workloads/index.ts";
 
+export const MAX_BROWSERS = 100_000;
+
 const databaseSettings = z.strictObject({
   items: integer(20, 10_000_000).default(1000).describe("Books in the catalogue."),
   customers: integer(20, 300_000_000)
@@ -52,7 +54,7 @@ export const scenarioSchema = z.strictObject({
     .default("proxy")
     .describe("Where the caches are."),
   mix: z.enum(MIX_NAMES).default("shopping").describe("The TPC-W mix that browsers follow."),
-  browsers: integer(1, 100_000).default(100).describe("How many emulated browsers there are."),
+  browsers: integer(1, MAX_BROWSERS).default(100).describe("How many emulated browsers there are."),
   warmup: durationBetween("0s", "30d").default("1m").describe("Modelled time before measuring."),
   duration: durationBetween("1s", "30d").default("10m").describe("Modelled time that is measured."),
   seed: integer(0, 2 ** 32 - 1)

@@ -30,10 +30,18 @@ export interface ExecuteOptions extends Pick<Study, "workers" | "databaseUrl"> {
   readonly token?: string | undefined;
 }
 
-/** Does each run in a worker process. None is left when it settles. Bad input stops them all. */
+/** Gives nothing if the run failed, or was abandoned. */
+export type Execute = (run: PlannedRun) => Promise<RunResult | undefined>;
+
+/**
+ * Does each run in a worker process. None is left when it settles. Bad input stops them all.
+ *
+ * @param take may do other runs in place of each, one after another, as a search does.
+ */
 export async function executeRuns(
   runs: readonly PlannedRun[],
   options: ExecuteOptions,
+  take: (run: PlannedRun, execute: Execute) => Promise<unknown> = (run, execute) => execute(run),
 ): Promise<void> {
   const { listener, signal, databaseUrl, token, workers = DEFAULT_WORKERS } = options;
   const pool = new WorkerPool<RunTask, RunResult, RunNote>(() =>
@@ -45,29 +53,30 @@ export async function executeRuns(
     return pool.close();
   };
 
-  const execute = async (run: PlannedRun): Promise<void> => {
-    if (stopped || signal?.aborted) return;
+  const execute: Execute = async (run) => {
+    if (stopped || signal?.aborted) return undefined;
     const historyFile = options.historyFileOf?.(run);
     const task = { scenario: run.scenario, databaseUrl, historyFile, token };
     listener.noted?.(run, { done: 0 });
-    await pool
+    const result = await pool
       .run(task, (note) => listener.noted?.(run, note))
-      .then(
-        (result) => listener.finished(run, result),
-        (error: Error) => {
-          if (error instanceof InputError) throw error;
-          if (!stopped) listener.failed(run, error);
-        },
-      );
+      .catch((error: Error) => {
+        if (error instanceof InputError) throw error;
+        if (!stopped) listener.failed(run, error);
+        return undefined;
+      });
+    if (result) listener.finished(run, result);
+    return result;
   };
+  const each = async (run: PlannedRun): Promise<void> => void (await take(run, execute));
 
   const inMode = (mode: Scenario["mode"]): PlannedRun[] =>
     runs.filter(({ scenario }) => scenario.mode === mode);
   signal?.addEventListener("abort", stop);
   try {
-    await inLanes(inMode("sim"), workers, execute);
+    await inLanes(inMode("sim"), workers, each);
     // Live runs measure the machine, so each has it to itself.
-    await inLanes(inMode("live"), 1, execute);
+    await inLanes(inMode("live"), 1, each);
   } finally {
     signal?.removeEventListener("abort", stop);
     await stop();

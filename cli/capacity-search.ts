@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { type Capacity, capacityOf, requireSearchable } from "../experiment/capacity/capacity.ts";
+import { RESULTS_NAME } from "../experiment/results-file.ts";
+import { type Execute, executeRuns } from "../experiment/study/execute.ts";
+import type { PlannedRun } from "../experiment/study/plan.ts";
+import { ResultsFolder } from "../experiment/study/results-folder.ts";
+import { renderCapacities } from "../report/capacity.ts";
+import { EXIT, print, say } from "./output.ts";
+import { Progress } from "./progress.ts";
+import { commandLine, studyAskedFor } from "./study-input.ts";
+
+/** What `capacity` does: a search in place of each of a study's runs. Gives the exit status. */
+export async function searchCapacities(
+  file: string | undefined,
+  command: Command,
+): Promise<number> {
+  const study = await studyAskedFor(file, command);
+  for (const { scenario } of study.runs) requireSearchable(scenario);
+  const tried: PlannedRun[] = [];
+  const folder = new ResultsFolder({ ...study, runs: tried }, commandLine(file, command));
+  const found = new Map<PlannedRun, Capacity | undefined>();
+  const search = async (run: PlannedRun, execute: Execute): Promise<void> => {
+    const attempt: Execute = (next) => {
+      tried.push(next);
+      return execute(next);
+    };
+    found.set(run, await capacityOf(run, attempt));
+  };
+  try {
+    const { failed, aborted } = await new Progress(folder).follow((controls) =>
+      executeRuns(study.runs, { ...study, ...controls, token: command.opts().token }, search),
+    );
+    const capacities = study.runs.flatMap((run) => found.get(run) ?? []);
+    if (capacities.length > 0) print(renderCapacities(capacities, process.stdout.columns));
+    if (folder.results.runs.length > 0) say(`Saved every run in ${folder.file(RESULTS_NAME)}`);
+    if (aborted) return EXIT.interrupted;
+    return failed ? EXIT.failure : EXIT.success;
+  } finally {
+    folder.close();
+  }
+}

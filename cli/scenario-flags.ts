@@ -1,0 +1,39 @@
+import { Command } from "commander";
+import {
+  collect,
+  commaList,
+  databaseUrlOption,
+  presetOption,
+  setOption,
+  workersOption,
+} from "./options.ts";
+
+/** A command that takes a scenario file, and the flags that override it. */
+export function scenarioCommand(name: string): Command {
+  return new Command(name)
+    .argument("[scenario-file]", "YAML or JSON, whose top-level keys carry the flags' names")
+    .optionsGroup("What to run:")
+    .addOption(presetOption())
+    .option(
+      "--algorithm <a,b>",
+      "built-in names or plug-in files (default: the preset's)",
+      commaList,
+    )
+    .option("--placement <a,b>", "proxy (default), browser or both", commaList)
+    .option("--mix <a,b>", "browsing, shopping or ordering", commaList)
+    .option("--browsers <n>", "how many emulated browsers")
+    .option("--duration <time>", "modelled time that is measured, such as 10m")
+    .option("--warmup <time>", "modelled time before measuring")
+    .option("--seed <n>", "seeds the users, the links and the faults")
+    .addOption(setOption())
+    .option("--vary <path=a,b>", "run each of these values of a setting; repeatable", collect)
+    .option("--repeat <n>", "run with this many seeds, for 95% confidence intervals")
+    .optionsGroup("How to run it:")
+    .option("--mode <sim|live>", "a virtual clock (default), or real time and HTTP", commaList)
+    .option("--time-scale <n>", "live: shorten every modelled time by this factor")
+    .addOption(databaseUrlOption())
+    .addOption(workersOption())
+    .optionsGroup("Results:")
+    .option("--out <dir>", "where to save them (default: a new folder in results/)")
+    .option("--overwrite", "replace the results that --out already holds");
+}

@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+import base from "./vitest.config.ts";
+
+/** Tests that need outside programs. They run in real time, so one file at a time. */
+export default defineConfig({
+  test: {
+    ...base.test,
+    include: ["test/interop/**/*.test.ts"],
+    exclude: [],
+    fileParallelism: false,
+  },
+});

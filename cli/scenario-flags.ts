@@ -7,6 +7,7 @@ import {
   setOption,
   workersOption,
 } from "./options.ts";
+import { checkedToken, tokenOption } from "./serving.ts";
 
 /** A command that takes a scenario file, and the flags that override it. */
 export function scenarioCommand(name: string): Command {
@@ -31,6 +32,8 @@ export function scenarioCommand(name: string): Command {
     .optionsGroup("How to run it:")
     .option("--mode <sim|live>", "a virtual clock (default), or real time and HTTP", commaList)
     .option("--time-scale <n>", "live: shorten every modelled time by this factor")
+    .option("--origin <url>", "live: drive this running `stalebench bookstore`")
+    .addOption(tokenOption("the token of the bookstore at --origin").argParser(checkedToken))
     .addOption(databaseUrlOption())
     .addOption(workersOption())
     .optionsGroup("Results:")

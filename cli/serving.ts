@@ -34,7 +34,7 @@ export const logLevelOption = (): Option =>
     .choices(LEVELS)
     .default("info");
 
-/** An empty token is none. This is no parser for commander, whose complaint would quote the token. */
+/** An empty token is none. The error is not commander's, which would quote the token. */
 export function checkedToken(given: string | undefined): string | undefined {
   const token = given?.trim() || undefined;
   if (token === undefined || /^[!-~]{1,1024}$/.test(token)) return token;

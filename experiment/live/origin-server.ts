@@ -68,7 +68,8 @@ export async function serveOrigin(options: OriginServerOptions): Promise<OriginS
   };
   try {
     const { url, close } = await serveFastify(origin.service, { ...options, routes });
-    return { ...insides, url, close: () => close().then(stop) };
+    let closed: Promise<void> | undefined;
+    return { ...insides, url, close: () => (closed ??= close().then(stop)) };
   } catch (error) {
     await stop();
     throw error;

@@ -42,6 +42,9 @@ export function adoptSite(scenario: Scenario, site: Pick<Site, "settings" | "tim
         `${scenario.timeScale}: give both the same --time-scale`,
     );
   }
+  if (scenario.workload !== site.settings.workload) {
+    throw new InputError(`workload: ${url} serves the bookstore, not "${scenario.workload}"`);
+  }
   const written = settingsOf(scenario);
   const preset = new Map(leavesOf(settingsOf(resolveScenario({ preset: scenario.preset }))));
   const asked = new Map(leavesOf(written));
@@ -55,9 +58,9 @@ export function adoptSite(scenario: Scenario, site: Pick<Site, "settings" | "tim
         `${asked.get(path)}. Leave the setting out, or start the bookstore with it`,
     );
   });
-  const { database, origin, workload } = resolveScenario({
+  const { database, origin } = resolveScenario({
     preset: scenario.preset,
     ...siteKeysOf(site.settings),
   });
-  return { scenario: { ...scenario, workload, database, origin: { ...origin, url } }, departures };
+  return { scenario: { ...scenario, database, origin: { ...origin, url } }, departures };
 }

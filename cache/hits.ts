@@ -3,10 +3,14 @@ import type { Entry } from "./entry.ts";
 import { fromEntry } from "./messages.ts";
 import { PROTOCOL_FIELD } from "./protocol.ts";
 
+/** Popular entries are soon back, and the others should not hold a second set of fields. */
+const MAX_REMEMBERED = 4096;
+
 /** Makes the answers for hits. An entry's plain answer changes only with its Age, once a second. */
 export class Hits {
   readonly #status: string;
-  readonly #latest = new WeakMap<Entry, { ageSeconds: number; response: Response }>();
+  #latest = new WeakMap<Entry, { ageSeconds: number; response: Response }>();
+  #remembered = 0;
 
   constructor(cacheName: string) {
     this.#status = `${cacheName}; hit`;
@@ -24,7 +28,9 @@ export class Hits {
       age: String(ageSeconds),
       "cache-status": this.#status,
     });
-    if (isPlain) this.#latest.set(entry, { ageSeconds, response: Object.freeze(response) });
+    if (!isPlain) return response;
+    if (++this.#remembered % MAX_REMEMBERED === 0) this.#latest = new WeakMap();
+    this.#latest.set(entry, { ageSeconds, response: Object.freeze(response) });
     return response;
   }
 }

@@ -27,18 +27,6 @@ test("sim and live agree on one scenario", { retry: 1 }, async () => {
   const within = (share: number, figure: (metrics: typeof sim) => number | null) =>
     expect(Math.abs(figure(live) / figure(sim) - 1), String(figure)).toBeLessThan(share);
 
-  console.log(
-    JSON.stringify(
-      [sim, live].map((m) => [
-        m.wips,
-        m.responseTimeMs.mean,
-        m.originRequests,
-        m.hitRatio,
-        m.staleRatio,
-        m.staleHits,
-      ]),
-    ),
-  );
   expect(live.interactions.failed).toBe(0);
   expect(live.unjudgedPages).toBe(0);
   within(0.1, ({ wips }) => wips);

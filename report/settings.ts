@@ -44,7 +44,12 @@ const LEADING: readonly string[] = ["preset", "workload", "mode", "mix", "placem
  * algorithm alone, since no other run records them.
  */
 export function differingPaths(all: readonly Settings[]): string[] {
-  const paths = new Set([...LEADING, ...all.flatMap((settings) => [...settings.keys()])]);
+  // The number of nodes may set the number of browsers, and is then the better label.
+  const paths = new Set([
+    ...LEADING,
+    "cluster.nodes",
+    ...all.flatMap((settings) => [...settings.keys()]),
+  ]);
   return [...paths].filter((path) => {
     const values = all.map((settings) => settings.get(path));
     if (!isOption(path)) return new Set(values).size > 1;
@@ -58,9 +63,19 @@ const algorithmOf = (settings: Settings): string | undefined => settings.get("al
 
 export const isOption = (path: string): boolean => path.startsWith("options.");
 
-/** Whether a setting says what is being compared, and not the conditions that it meets. */
+/** These, and the settings within them, say what is being compared. The rest are conditions. */
+const CONTENDERS: readonly string[] = [
+  "algorithm",
+  "options",
+  "placement",
+  "via",
+  "cache.eviction",
+  "cluster.cooperation",
+  "origin.pages",
+];
+
 export const isContender = (path: string): boolean =>
-  /^(algorithm|options|placement|via|outside)(\.|$)/.test(path);
+  CONTENDERS.some((section) => path === section || path.startsWith(`${section}.`));
 
 /** The paths, less each that tells nothing apart that those before it did not. */
 export function tellingPaths(paths: readonly string[], all: readonly Settings[]): string[] {

@@ -39,11 +39,14 @@ function costOf(group: Group): string {
   const fresh = freshCaches(group);
   const others = configurations.filter((each) => each !== subject);
   const lax = others.filter((each) => servedStale(each) || each.algorithm.guarantee === "weak");
-  const [rival] = quickestFirst(lax.filter((each) => !fresh.includes(each)));
-  const uncached = others.find(isUncached);
+  // Where staleness is not what sets them apart, the slowest shows how much is at stake.
+  const [
+    rival = quickestFirst(others).findLast((each) => isUncached(each) === isUncached(subject)),
+  ] = quickestFirst(lax.filter((each) => !fresh.includes(each)));
+  const uncached = isUncached(subject) ? undefined : quickestFirst(others.filter(isUncached))[0];
   const versus = [
     rival && against(subject, rival, rival.name),
-    uncached && against(subject, uncached, "no cache"),
+    uncached && against(subject, uncached, uncached.name.replace("none", "no cache")),
   ].filter(Boolean);
   const mean = `Mean response time under ${subject.name} was ${said(subject, meanResponseTime)}`;
   return sentences(

@@ -19,7 +19,7 @@ export function terminal(study: Study, columns: number | undefined): string {
   const { headline, paragraphs } = findingOf(study);
   const notes = [...notesOf(study), `Departures from TPC-W: ${departuresOf(study).join("; ")}.`];
   const blocks = [
-    prose(`stalebench: ${summaryOf(study)}`),
+    prose(summaryOf(study).replace(/^./, (first) => first.toUpperCase())),
     ...tables.map((table) => drawTable(table, width)),
     prose([headline, ...paragraphs.slice(0, 1)].join(" ")),
     ...paragraphs.slice(1).map((text) => prose(text)),

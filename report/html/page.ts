@@ -8,6 +8,9 @@ import { bullets } from "./markup.ts";
 import { SECTIONS } from "./sections/index.ts";
 import { STYLE } from "./style.ts";
 
+/** Keeps a number on one line with its unit. */
+const unbroken = (text: string): string => text.replace(/(?<=\d) (?=m?s\b)/g, "\u00A0");
+
 /** One file that runs no script and fetches nothing. */
 export function page(study: Study): string {
   const { headline, paragraphs } = findingOf(study);
@@ -38,7 +41,7 @@ export function page(study: Study): string {
     <header>
     <p class="remark"><strong>stalebench</strong>: ${summaryOf(study)}</p>
     <h1>${headline}</h1>
-    ${paragraphs.map((text) => html`<p>${text}</p>`)}
+    ${paragraphs.map((text) => html`<p>${unbroken(text)}</p>`)}
     ${bullets(warnings, "warnings")}
     <nav aria-label="Sections">${sections.map(({ id, title }) => html`<a href="#${id}">${title}</a>`)}</nav>
     </header>

@@ -7,14 +7,14 @@ export const STYLE: Html = new Html(`
   --paper: #fff; --ink: #1b1f24; --faint: #59636e; --rule: #d5dae0; --wash: #f3f5f7; --alarm: #b3261e;
   --series-0: #0067a5; --series-1: #c44e00; --series-2: #00805c; --series-3: #a6427e;
   --series-4: #8a6a00; --series-5: #6548c4; --series-6: #1789a8; --series-7: #57606a;
-  --part-0: #c3d3e2; --part-1: #a34100; --part-2: #7fbfa5; --part-3: #1d2f55; --part-4: #c873a6;
+  --part-0: #cfdce8; --part-1: #8a3600; --part-2: #3f9672; --part-3: #101b36; --part-4: #e09cc4;
 }
 @media screen and (prefers-color-scheme: dark) {
   :root {
     --paper: #12161b; --ink: #e6e9ed; --faint: #9ba5b1; --rule: #363e48; --wash: #1c222a; --alarm: #ff8a80;
     --series-0: #5db2f0; --series-1: #ff9752; --series-2: #43cfa0; --series-3: #ec92c6;
     --series-4: #e2c74f; --series-5: #b09cff; --series-6: #72dcec; --series-7: #aab4bf;
-    --part-0: #44586d; --part-1: #ffb27d; --part-2: #2f8a69; --part-3: #e3ecff; --part-4: #c873a6;
+    --part-0: #3a4b5d; --part-1: #ffc59b; --part-2: #43ab83; --part-3: #f4f7ff; --part-4: #b0508a;
   }
 }
 * { box-sizing: border-box; }

@@ -8,7 +8,7 @@ import {
   unjudged,
   untested,
 } from "./doubts.ts";
-import { errorBars, hiddenSettings, loadBound, retakes, unknowns } from "./reading.ts";
+import { errorBars, hiddenSettings, loadBound, retakes, unknowns, versions } from "./reading.ts";
 
 /** Gives nothing if it does not apply. */
 type Remark = (study: Study) => string[];
@@ -25,7 +25,14 @@ const WARNINGS: readonly Remark[] = [
 ];
 
 /** What a reader needs in order to read the tables rightly. */
-const NOTES: readonly Remark[] = [loadBound, errorBars, unknowns, retakes, hiddenSettings];
+const NOTES: readonly Remark[] = [
+  loadBound,
+  errorBars,
+  unknowns,
+  retakes,
+  versions,
+  hiddenSettings,
+];
 
 export const warningsOf = (study: Study): string[] => WARNINGS.flatMap((remark) => remark(study));
 export const notesOf = (study: Study): string[] => NOTES.flatMap((remark) => remark(study));

@@ -69,6 +69,11 @@ export function retakes(study: Study): string[] {
   ];
 }
 
+export function versions({ runs }: Study): string[] {
+  const all = distinct(runs.flatMap(({ version }) => version ?? []));
+  return all.length > 1 ? [`The runs come from versions ${listed(all)} of stalebench.`] : [];
+}
+
 export function hiddenSettings({ differing, axes }: Study): string[] {
   const hidden = differing.filter((path) => !axes.includes(path));
   return hidden.length > 0

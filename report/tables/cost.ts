@@ -4,6 +4,7 @@ import { column, type TableMaker, tabulate } from "../table.ts";
 export const cost: TableMaker = (study) =>
   tabulate(study, {
     title: "What it took",
+    caption: "A fresh hit was served without asking the origin, whether or not it was stale.",
     columns: [
       column("page hits", "fresh", figures.freshHitRatio),
       column("page hits", "reval.", figures.revalidatedHitRatio),

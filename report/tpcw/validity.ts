@@ -42,7 +42,7 @@ const mix: Check = (run) => {
     return Math.abs(points - (publishedPercent(run, name) ?? Number.NaN));
   });
   const widest = Math.max(...gaps);
-  if (Number.isNaN(widest)) return undefined;
+  if (!Number.isFinite(widest)) return undefined;
   return { passes: widest <= MIX_TOLERANCE_POINTS, found: `${widest.toFixed(2)} pt` };
 };
 

@@ -12,6 +12,9 @@ export const textWidth = (text: string): number => text.length * FONT_SIZE * 0.5
 
 export const HALO = { stroke: "var(--paper)", strokeWidth: 3, fill: "currentColor" } as const;
 
+/** Cut to hundredths of a pixel, which makes the file much smaller. */
+const COORDINATES: readonly string[] = ["d", "transform", "x", "x1", "x2", "y1", "y2", "width"];
+
 /** Gives an `<svg>` element. Users' text enters it through the DOM, and so stays text. */
 export function draw(description: string, options: Plot.PlotOptions): Html {
   const { document } = parseHTML("<html></html>");
@@ -23,14 +26,18 @@ export function draw(description: string, options: Plot.PlotOptions): Html {
     ...options,
   });
   svg.querySelector("style")?.remove();
-  // Plot labels its groups for itself. A screen reader is better served by one description.
-  for (const each of svg.querySelectorAll("[aria-label]")) each.removeAttribute("aria-label");
+  for (const element of svg.querySelectorAll("*")) {
+    // Plot labels its groups for itself. A screen reader is better served by one description.
+    element.removeAttribute("aria-label");
+    for (const name of COORDINATES) {
+      const value = element.getAttribute(name);
+      if (value) element.setAttribute(name, value.replace(/(\.\d\d)\d+(?![\de])/g, "$1"));
+    }
+  }
   svg.setAttribute("role", "img");
   svg.setAttribute("aria-label", description);
-  return new Html(svg.outerHTML.replace(/ (d|transform|c?[xy][12]?|width)="[^"]*"/g, rounded));
+  return new Html(svg.outerHTML);
 }
-
-const rounded = (attribute: string): string => attribute.replace(/(\.\d\d)\d+(?![\de])/g, "$1");
 
 export const chart = (title: string, options: Plot.PlotOptions): Html =>
   html`<figure><figcaption>${title}</figcaption>${draw(title, options)}</figure>`;

@@ -20,15 +20,24 @@ interface Track {
   readonly needsFaults?: boolean;
 }
 
+const perMinute =
+  (count: "staleHits" | "failed" | "backOfficeWrites"): Track["of"] =>
+  (step, stepMs) =>
+    (step[count] * 60_000) / stepMs;
+
 const TRACKS: readonly Track[] = [
   { title: "Interactions a second", unit: decimal, of: ({ ok }, stepMs) => (ok * 1000) / stepMs },
-  { title: "Mean response time", unit: time, of: (step) => step.meanResponseTimeMs },
-  { title: "Stale hits in each step", unit: number, of: (step) => step.staleHits },
-  { title: "Failed interactions in each step", unit: number, of: (step) => step.failed },
   {
-    title: "Back-office writes in each step",
+    title: "Mean response time, where any succeeded",
+    unit: time,
+    of: (step) => step.meanResponseTimeMs,
+  },
+  { title: "Stale hits a minute", unit: number, of: perMinute("staleHits") },
+  { title: "Failed interactions a minute", unit: number, of: perMinute("failed") },
+  {
+    title: "Back-office writes a minute",
     unit: number,
-    of: (step) => step.backOfficeWrites,
+    of: perMinute("backOfficeWrites"),
     needsFaults: true,
   },
 ];
@@ -103,7 +112,8 @@ function strips({ series }: Batch, { title, unit, of }: Track): Html | undefined
         Plot.areaY(outline(steps.filter((step) => step.strip === strip)), {
           fy: () => strip,
           x: "x",
-          y: "y",
+          y1: 0,
+          y2: "y",
           fill: look.colour,
         }),
       ),

@@ -1,0 +1,84 @@
+import { mkdirSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { EXTENSIONS, FORMATS, type Format } from "../report/format-names.ts";
+import { InputError } from "../runtime/errors.ts";
+import { fileError } from "../runtime/text-file.ts";
+import { print, say } from "./output.ts";
+
+interface Flags {
+  readonly format?: Format;
+  readonly out?: string;
+  readonly overwrite?: boolean;
+}
+
+const EXAMPLES = `
+Runs that differ only in their seed are samples of one row, whichever file they come from.
+
+Examples:
+  stalebench report results/study
+  stalebench report results/before results/after --out comparison.html
+  stalebench report results/study --format csv > runs.csv`;
+
+export const report: Command = new Command("report")
+  .summary("compare saved results")
+  .description("Compare the runs in one results file or in several.")
+  .argument("<path...>", "results.json files, or the folders that hold them")
+  .addOption(
+    new Option("--format <name>", "by default, what --out's name implies, or else table")
+      .choices(FORMATS)
+      .argParser(formatNamed),
+  )
+  .option("--out <file>", "write it there instead of to stdout")
+  .option("--overwrite", "replace the file that --out names")
+  .addHelpText("after", EXAMPLES)
+  .action(async (places: readonly string[], { out, format, overwrite = false }: Flags) => {
+    const chosen = format ?? (out === undefined ? "table" : formatOfFile(out));
+    const { RESULTS_NAME, readResults } = await import("../experiment/results-file.ts");
+    const { mergeResults, render } = await import("../report/index.ts");
+    const results = mergeResults(places.map(readResults));
+    if (out === undefined) {
+      return print(await render(results, chosen, { columns: process.stdout.columns }));
+    }
+    const sources = places.flatMap((place) => [place, path.join(place, RESULTS_NAME)]);
+    if (sources.some((source) => isSameFile(source, out))) {
+      throw new InputError(`${out}: holds the results that are being read. Choose another --out`);
+    }
+    save(out, await render(results, chosen), overwrite);
+    say(`Saved ${out}`);
+  });
+
+function formatNamed(name: string): Format {
+  const format = FORMATS.find((each) => each === name.trim().toLowerCase());
+  if (!format) throw new InvalidArgumentError(`Choose one of ${FORMATS.join(", ")}.`);
+  return format;
+}
+
+function formatOfFile(file: string): Format {
+  const extension = path.extname(file).toLowerCase();
+  const format = FORMATS.find((each) => EXTENSIONS[each].some((known) => known === extension));
+  if (format) return format;
+  const known = Object.values(EXTENSIONS).flat().join(", ");
+  throw new InputError(`--out: "${file}" implies no format. Add --format, or end it in ${known}`);
+}
+
+/** Also through a link, or by another spelling. */
+function isSameFile(one: string, other: string): boolean {
+  try {
+    const [a, b] = [statSync(one, { bigint: true }), statSync(other, { bigint: true })];
+    return a.isFile() && a.dev === b.dev && a.ino === b.ino;
+  } catch {
+    return false;
+  }
+}
+
+function save(file: string, text: string, overwrite: boolean): void {
+  try {
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, text, { flag: overwrite ? "w" : "wx" });
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (code !== "EEXIST" || syscall !== "open") throw fileError(file, error);
+    throw new InputError(`${file}: already exists. Choose another --out, or pass --overwrite`);
+  }
+}

@@ -1,0 +1,348 @@
+import { describe, expect, test } from "vitest";
+import { resolveScenario, settingsOf } from "../../experiment/resolve.ts";
+import { resultsSchema } from "../../experiment/results.ts";
+import { compare } from "../../report/figure.ts";
+import { meanResponseTime } from "../../report/figures.ts";
+import { findingOf } from "../../report/finding/index.ts";
+import { FORMATS } from "../../report/format-names.ts";
+import { mergeResults, render } from "../../report/index.ts";
+import { notesOf, warningsOf } from "../../report/notes/index.ts";
+import { studyOf } from "../../report/study.ts";
+import { textOf } from "../../report/table.ts";
+import { availability } from "../../report/tables/availability.ts";
+import { cost } from "../../report/tables/cost.ts";
+import { differences } from "../../report/tables/differences.ts";
+import { experience } from "../../report/tables/experience.ts";
+import { thresholds } from "../../report/tables/thresholds.ts";
+import { departuresOf } from "../../report/tpcw/departures.ts";
+import { validity } from "../../report/tpcw/validity.ts";
+import { hostile, hundred, outside, resultsOf, sample, seeds } from "./samples.ts";
+
+const study = (...runs) => studyOf(resultsOf(runs.flat()));
+const labels = (...runs) => study(...runs).configurations.map(({ label }) => label);
+const finding = (...runs) =>
+  Object.values(findingOf(study(...runs)))
+    .flat()
+    .join(" ");
+const changed = (changes) => study(sample("lease", 100, 1, changes));
+
+/** A table's cells as text, by row and then by column. */
+function cells({ headings, rows }) {
+  const names = headings.map(({ group, label }) => (group ? `${group}: ${label}` : label));
+  return Object.fromEntries(
+    rows.map((row) => [
+      row[0].text,
+      Object.fromEntries(row.map((cell, at) => [names[at], textOf(cell)])),
+    ]),
+  );
+}
+
+describe("rows", () => {
+  const lifetime = (text) =>
+    sample("ttl", 1, 1, { config: { options: { ttl: { lifetime: text } } } });
+
+  test("are named by what differs, and an algorithm's options only where they do", () => {
+    expect(labels(lifetime("5s"), sample("poll", 1))).toEqual(["ttl", "poll"]);
+    expect(labels(lifetime("5s"), lifetime("1m"), sample("poll", 1))).toEqual([
+      "ttl lifetime=5s",
+      "ttl lifetime=1m",
+      "poll",
+    ]);
+  });
+
+  test("under other conditions say so, and are not compared", () => {
+    const runs = [sample("ttl", 100), sample("lease", 900, 1, { config: { browsers: 500 } })];
+    expect(labels(runs)).toEqual(["ttl browsers=10", "lease browsers=500"]);
+    expect(finding(runs)).not.toMatch(/longer|shorter/);
+  });
+
+  test("leave settings that change in step to a note", () => {
+    const other = sample("ttl", 1, 1, { config: { mix: "ordering", warmup: "1h" } });
+    expect(labels(sample("ttl", 1), other)).toEqual(["ttl shopping", "ttl ordering"]);
+    expect(notesOf(study(sample("ttl", 1), other))).toContainEqual(
+      expect.stringContaining("differ in warmup"),
+    );
+  });
+
+  test("count a run once, however often and in whatever order of keys it is given", () => {
+    const [one, two] = seeds("ttl", [100, 120]);
+    const config = Object.fromEntries(Object.entries(one.config).reverse());
+    const again = { ...one, config, wallClock: { startedAt: "later", seconds: 9 } };
+    expect(study(one, two, again).configurations.map(({ runs }) => runs)).toEqual([[one, two]]);
+  });
+
+  test("neither pool nor drop a seed that gave other figures", () => {
+    const twice = study(sample("ttl", 100), sample("ttl", 200));
+    expect(twice.configurations.map(({ label, runs }) => [label, runs.length])).toEqual([
+      ["ttl", 1],
+      ["ttl #2", 1],
+    ]);
+    expect(notesOf(twice).join()).toContain("not independent samples");
+  });
+
+  test("give means with intervals, the highest of maxima, and say what percentiles are", () => {
+    const runs = [100, 110, 120].map((ms, seed) =>
+      sample("ttl", ms, seed, { metrics: { staleAgeMs: { max: ms } } }),
+    );
+    expect(cells(experience(study(runs))).ttl).toMatchObject({
+      "response time, mean of seeds: mean": "110 ms ±25",
+      "stale age: max": "120 ms",
+    });
+    expect(notesOf(study(runs)).join()).toContain("not that of the pooled samples");
+  });
+});
+
+describe("comparisons", () => {
+  const difference = (...runs) => compare(...study(...runs).configurations, meanResponseTime);
+
+  test("by seed find a steady gap that the spread between seeds would hide", () => {
+    const poll = seeds("poll", [105, 206, 304]);
+    expect(difference(poll, seeds("lease", [100, 200, 300]))).toMatchObject({
+      method: "paired",
+      mean: 5,
+      isTie: false,
+    });
+    expect(difference(poll, seeds("lease", [100, 200, 300], 7))).toMatchObject({
+      method: "unpaired",
+      isTie: true,
+    });
+  });
+
+  test("pair seeds by number, and leave out those without a partner", () => {
+    const lease = seeds("lease", [200, 300, 9000], 2).reverse();
+    expect(difference(seeds("poll", [1, 210, 310]), lease)).toMatchObject({ mean: 10, base: 250 });
+  });
+
+  test("within noise are ties, however large", () => {
+    const runs = [seeds("poll", [100, 300, 110]), seeds("lease", [120, 100, 130])];
+    expect(finding(...runs)).toContain("lease and poll tied for quickest");
+    expect(cells(differences(study(...runs))).poll["mean response"]).toBe("tie");
+  });
+
+  test("on one seed call no winner by a hair", () => {
+    expect(finding(sample("poll", 104), sample("lease", 100))).toContain("too close to call");
+    expect(finding(sample("poll", 150), sample("lease", 100))).toContain("lease was the quickest");
+    expect(notesOf(study(sample("poll", 1))).join()).toContain("no error bars");
+  });
+});
+
+describe("the finding", () => {
+  test("says who stayed fresh and what it cost, and lets no bound win", () => {
+    const text = finding(
+      sample("none", 600),
+      sample("infinite", 50),
+      sample("ttl", 100),
+      sample("ideal", 60),
+      sample("lease", 150),
+    );
+    expect(text).toMatch(/^ideal and lease served nothing stale\./);
+    expect(text).toContain("2.0% under ttl (up to 9.00 s old)");
+    expect(text).toContain(
+      "under lease was 150 ms: 50.0% longer than with ttl (100 ms), and 75.0% shorter than with no cache",
+    );
+  });
+
+  test("does not take a weak algorithm's luck for a guarantee", () => {
+    const text = finding(
+      sample("ttl", 100, 1, { metrics: { staleHits: 0 } }),
+      sample("lease", 150),
+    );
+    expect(text).toContain("No guarantee says that ttl would stay fresh");
+    expect(text).toContain("under lease was 150 ms");
+  });
+
+  test("counts one stale hit in one seed", () => {
+    const runs = [sample("lease", 1), sample("lease", 1, 2, { metrics: { staleHits: 1 } })];
+    expect(finding(runs)).toMatch(/^lease served stale pages\./);
+    expect(cells(experience(study(runs))).lease.promise).toBe("BROKEN");
+  });
+
+  test("claims no freshness for pages that were not judged", () => {
+    expect(findingOf(changed({ metrics: { unjudgedPages: 3 } })).headline).toContain(
+      "as far as the judge",
+    );
+    expect(findingOf(changed({ metrics: { unjudgedPages: 1000 } })).headline).toContain(
+      "Too few pages",
+    );
+  });
+
+  test("counts winners in a large study", () => {
+    expect(finding(hundred().runs)).toContain(
+      "Under 20 sets of conditions, the quickest way to stay fresh was lease in 20",
+    );
+  });
+});
+
+describe("remarks", () => {
+  test.each([
+    [{ metrics: { staleHits: 2 } }, "declared strong served stale pages: 2 under lease"],
+    [{ metrics: { unjudgedPages: 3 } }, "could not be judged"],
+    [{ metrics: { interactions: { failed: 4 } } }, "Interactions failed"],
+    [{ metrics: { writes: { refused: 5 } } }, "Writes were refused"],
+    [{ metrics: { visibility: { writes: 0 } } }, "hardly tested"],
+    [{ warnings: ["The driver ran late."] }, "The driver ran late."],
+  ])("warn of %j", (changes, words) => {
+    expect(warningsOf(changed({}))).toEqual([]);
+    expect(warningsOf(changed(changes))).toEqual([expect.stringContaining(words)]);
+  });
+
+  test("say when think time bounds WIPS, and only then", () => {
+    const notes = (...run) => notesOf(study(sample("ttl", ...run))).join();
+    expect(notes(100)).toContain(
+      "Think time, not the system, bounds WIPS: instant answers would give about 10.0",
+    );
+    expect(notes(2000)).not.toContain("Think time");
+    expect(notes(100, 1, { metrics: { interactions: { failed: 100 } } })).not.toContain(
+      "Think time",
+    );
+    expect(notes(100, 1, { config: { users: { arrivals: "5/s" } } })).not.toContain("Think time");
+  });
+
+  test("say when a study was cut short, also among other files", () => {
+    const whole = resultsOf(seeds("ttl", [1, 2, 3]), { planned: 3, command: "a" });
+    const part = { ...whole, runs: whole.runs.slice(0, 1) };
+    const other = resultsOf([sample("poll", 1)], { planned: 1, command: "b" });
+    const warnings = (...parts) => warningsOf(studyOf(mergeResults(parts)));
+    expect(warnings(part, part, other)).toEqual([expect.stringContaining("2 of its 4 runs")]);
+    expect(warnings(part, whole, whole)).toEqual([]);
+  });
+
+  test("show availability when there were faults, and thresholds when there are any", () => {
+    expect([availability(changed({})), thresholds(changed({}))]).toEqual([undefined, undefined]);
+    const faults = [{ kind: "partition", target: "proxy", fromMs: 0, toMs: 1 }];
+    const faulty = changed({ metrics: { faults, availability: { writes: 0.5 } } });
+    expect(cells(availability(faulty)).lease["succeeded: writes"]).toBe("50.0%");
+    const missed = changed({ thresholds: [{ rule: "hitRatio > 0.5", value: null, met: false }] });
+    expect(cells(thresholds(missed)).lease).toMatchObject({ outcome: "NOT MET", value: "unknown" });
+  });
+});
+
+test("what cannot be known of an outside cache is unknown, beside a built-in one's figures", () => {
+  expect(cells(cost(study(sample("ttl", 100), outside())))).toMatchObject({
+    ttl: { "page hits: fresh": "30.0%", "page hits: reval.": "10.0%", "image: hits": "–" },
+    varnish: {
+      "page hits: fresh": "unknown",
+      "page hits: reval.": "unknown",
+      "image: hits": "unknown",
+    },
+  });
+});
+
+describe("TPC-W", () => {
+  const departures = (settings) => {
+    const strict = { preset: "tpcw", mode: "live", origin: { serviceTime: "0s" } };
+    const config = settingsOf(resolveScenario({ ...strict, ...settings }));
+    return departuresOf(study({ ...sample("ttl", 1), config }));
+  };
+
+  test.each([
+    [{ mode: "sim" }, "simulated time"],
+    [{ timeScale: 10 }, "time sped up 10 times"],
+    [{ duration: "29m" }, "29m measured, not 30m"],
+    [{ placement: "both" }, "caches in browsers"],
+    [{ database: { items: 5000 } }, "5000 books"],
+    [{ database: { customers: 28_800 } }, "28800 customers"],
+    [{ users: { thinkTime: "1s" } }, "a think time of 1s"],
+    [{ users: { priceChanges: "2/h" } }, "price changes at 2/h"],
+    [{ users: { skew: 0.9 } }, "skewed by 0.9"],
+    [{ origin: { serviceTime: "0s", covers: "250KB" } }, "every cover 250KB"],
+  ])("%j is one more departure", (settings, words) => {
+    const fixed = departures({ database: { customers: 288_000 }, users: { thinkTime: "7000ms" } });
+    expect(fixed).toEqual(departures({}));
+    expect(departures(settings).filter((each) => !fixed.includes(each))).toEqual([
+      expect.stringContaining(words),
+    ]);
+  });
+
+  test("validity is checked at its limits, and in every run", () => {
+    const checks = (...runs) => Object.values(cells(validity(study(runs))).ttl).slice(1);
+    const run = (seed, p90, wips, meanThinkTimeMs, max) =>
+      sample("ttl", 1, seed, {
+        metrics: {
+          wips,
+          meanThinkTimeMs,
+          staleAgeMs: { max },
+          byInteraction: { home: { responseTimeMs: { p90 } } },
+        },
+      });
+    const [good, bad] = [run(1, 3000, 1.42, 7000, 30_000), run(2, 3001, 1.43, 6999, 30_001)];
+    const verdicts = (...runs) =>
+      checks(...runs)
+        .toSpliced(3, 1)
+        .map((text) => text.slice(0, 4));
+    expect(verdicts(good)).toEqual(["pass", "pass", "pass", "pass"]);
+    expect(verdicts(bad)).toEqual(["FAIL", "FAIL", "FAIL", "FAIL"]);
+    expect(checks(good, bad)[0]).toBe("FAIL (1 of 2 runs)");
+  });
+});
+
+describe("formats", () => {
+  const classic = resultsOf(
+    ["none", "infinite", "ttl", "poll", "invalidation", "invalidation-async", "lease"].map((name) =>
+      sample(name, 100),
+    ),
+  );
+
+  test("the table fits the terminal, and loses no column on a narrow one", async () => {
+    const usual = await render(classic, "table");
+    const narrow = await render(classic, "table", { columns: 60 });
+    const widest = (text) => Math.max(...text.split("\n").map(({ length }) => length));
+    expect(widest(usual)).toBeLessThanOrEqual(100);
+    expect(usual.match(/^algorithm /gm)).toHaveLength(2);
+    expect(widest(narrow)).toBeLessThanOrEqual(60);
+    expect(narrow.match(/\b(p50|p99|bytes)\b/g)).toEqual(usual.match(/\b(p50|p99|bytes)\b/g));
+  });
+
+  test("CSV has a row for each run, unrounded, with null left empty", async () => {
+    const [names, ...rows] = (await render(resultsOf([sample("ttl", 100.125), outside()]), "csv"))
+      .trimEnd()
+      .split("\n")
+      .map((line) => line.split(/,(?=(?:[^"]*"[^"]*")*[^"]*$)/));
+    const column = (name) => rows.map((row) => row[names.indexOf(name)]);
+    expect(column("algorithm")).toEqual(["ttl", "varnish"]);
+    expect(column("responseTimeMs.mean")).toEqual(["100.125", "150"]);
+    expect(column("pageHits")).toEqual(["400", ""]);
+    expect(column("config.origin.showStock")).toEqual(["true", "true"]);
+    expect(names).toEqual(
+      expect.arrayContaining(["byInteraction.home.count", "visibility.within.1000"]),
+    );
+  });
+
+  test("JSON is the results again", async () => {
+    expect(resultsSchema.parse(JSON.parse(await render(classic, "json")))).toEqual(classic);
+  });
+
+  test("users' text stays text", async () => {
+    const [table, markdown, csv, html] = await Promise.all(
+      ["table", "markdown", "csv", "html"].map((format) => render(hostile(), format)),
+    );
+    expect(table).toContain("<img src=x");
+    expect(table + markdown).not.toContain("\x1b");
+    const prose = markdown.slice(0, markdown.indexOf("## To repeat it"));
+    expect(prose).toContain(String.raw`=1+1\|\<img`);
+    expect(prose).not.toMatch(/(?<!\\)(<|\*a)/);
+    expect(csv).toContain(`"'=1+1`);
+    expect(csv).not.toMatch(/(^|,)"?=/m);
+    expect(html).toContain("&lt;img");
+    expect(html.replace(/aria-label="[^"]*"/g, "")).not.toContain("<img");
+  });
+
+  test.each(FORMATS)("%s copes with a run in which nothing succeeded", async (format) => {
+    const none = { mean: null, p50: null, p90: null, p99: null, max: null };
+    const dead = sample("lease", 0, 1, {
+      metrics: {
+        wips: 0,
+        pages: 0,
+        interactions: { ok: 0, failed: 9 },
+        responseTimeMs: none,
+        responseTimeCurve: [],
+      },
+    });
+    const text = await render(
+      resultsOf([dead, { ...dead, config: { ...dead.config, browsers: 5 } }]),
+      format,
+    );
+    expect(text).toContain("lease");
+    expect(text).not.toMatch(/NaN|undefined|Infinity|served nothing stale/);
+  });
+});

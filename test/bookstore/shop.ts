@@ -93,6 +93,7 @@ export async function withShop({ live = false, settings = {}, pageBuilder }, sce
     gate: OPEN_GATE,
     /** The tags of each write that reached the gate. */
     announced: [],
+    handle: (request) => bookstore.handle(request),
     shopper: () => shopper(bookstore.handle),
     query: (text, values) => database.write((sql) => sql.query(text, values)),
     stop: () => bookstore.stop(),

@@ -43,6 +43,11 @@ export const FIELD = {
 /** Routes under this path are for caches and drivers, and need the token. */
 export const CONTROL_PATH = "/_stalebench";
 
+/** `{ ...headers, ...fields }`, which takes Node 20 ten times as long whenever it adds a name. */
+export function withFields(headers: Headers, fields: Headers): Record<string, string | undefined> {
+  return Object.assign({}, headers, fields);
+}
+
 export function textResponse(status: number, text: string): Response {
   return {
     status,

@@ -16,6 +16,8 @@ class Event implements Timer {
 /** How many steps run before the event loop gets a turn, so that signals are still heard. */
 const STEPS_PER_TURN = 4096;
 
+const SMALLEST_SWEEP = 256;
+
 /**
  * A virtual clock. It does one thing at a time, and moves only when nothing else can run,
  * so a run is a function of its inputs and takes no longer than its computing does.
@@ -23,6 +25,7 @@ const STEPS_PER_TURN = 4096;
 export class SimClock extends Clock {
   #nowMs: number;
   #scheduled = 0;
+  #sweepAtSize = SMALLEST_SWEEP;
   readonly #events = new Heap<Event>(
     (a, b) => a.atMs < b.atMs || (a.atMs === b.atMs && a.order < b.order),
   );
@@ -41,6 +44,7 @@ export class SimClock extends Clock {
     if (Number.isNaN(delayMs)) throw new RangeError("a timer's delay is not a number");
     const event = new Event(this.#nowMs + Math.max(0, delayMs), this.#scheduled++, task);
     if (delayMs !== Infinity) this.#events.push(event);
+    if (this.#events.size >= this.#sweepAtSize) this.#sweep();
     return event;
   }
 
@@ -61,8 +65,9 @@ export class SimClock extends Clock {
       let steps = 0;
 
       // A tick queued from a microtask runs once every microtask has: nothing else can run then.
+      const settled = Promise.resolve();
       const queueTick = (): void => process.nextTick(step);
-      const whenIdle = (): void => void Promise.resolve().then(queueTick);
+      const whenIdle = (): void => void settled.then(queueTick);
       const step = (): void => {
         if (finished) return;
         if (++steps % STEPS_PER_TURN === 0) return void setImmediate(step);
@@ -83,6 +88,12 @@ export class SimClock extends Clock {
         .then(resolve, reject);
       whenIdle();
     });
+  }
+
+  /** Nearly every timeout is cancelled long before it is due, and would slow the queue till then. */
+  #sweep(): void {
+    this.#events.retain((event) => event.task !== undefined);
+    this.#sweepAtSize = Math.max(SMALLEST_SWEEP, 2 * this.#events.size);
   }
 
   #fireNext(): void {

@@ -16,10 +16,13 @@ export function formatTimings(timings: Partial<Timings>): string {
     .join(", ");
 }
 
+const METRIC = /([\w-]+);dur=(\d+(?:\.\d+)?)/g;
+
 /** Sums a Server-Timing field by phase, passing over metrics of other names. */
-export function parseTimings(field: string | undefined): Timings {
+export function parseTimings(field: string = ""): Timings {
   const timings = noTimings();
-  for (const [, name, durationMs] of field?.matchAll(/([\w-]+);dur=(\d+(?:\.\d+)?)/g) ?? []) {
+  for (let metric = METRIC.exec(field); metric; metric = METRIC.exec(field)) {
+    const [, name, durationMs] = metric;
     const phase = PHASES.find((known) => known === name);
     if (phase) timings[phase] += Number(durationMs);
   }

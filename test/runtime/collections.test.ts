@@ -9,10 +9,13 @@ const steps = fc.array(fc.tuple(fc.boolean(), fc.nat(12)), { maxLength: 80, size
 test("a heap gives what a sorted list would", () => {
   const property = fc.property(steps, (script) => {
     const heap = new Heap<number>((a, b) => a < b);
-    const model: number[] = [];
+    let model: number[] = [];
     for (const [isPop, value] of script) {
       if (isPop && value % 2) expect(heap.pop()).toBe(model.shift());
-      else {
+      else if (isPop && value === 0) {
+        heap.retain((item) => item % 3 > 0);
+        model = model.filter((item) => item % 3 > 0);
+      } else {
         heap.push(value);
         model.push(value);
         model.sort((a, b) => a - b);

@@ -159,7 +159,7 @@ export class Browser {
   #transferOf({ headers, body }: Response): Transfer {
     const transfer = { source: this.#fleet.sourceOf(headers), bytes: body.length };
     const peerTier = peerTierOf(headers);
-    return peerTier === undefined ? transfer : { ...transfer, peerTier };
+    return peerTier === undefined ? transfer : { peerTier, ...transfer };
   }
 }
 

@@ -1,6 +1,6 @@
 import { type Clock, LocalClock } from "../runtime/clock.ts";
 import { NetworkError, TimeoutError } from "../runtime/errors.ts";
-import type { Handler, Request, Response } from "../runtime/http.ts";
+import { type Handler, type Request, type Response, withFields } from "../runtime/http.ts";
 import type { Failure } from "./navigator.ts";
 import type { PageRequest } from "./page.ts";
 
@@ -38,27 +38,36 @@ export class Driver {
     this.#reject(error);
   };
 
-  /** The whole response, or why none came. */
-  async send(handler: Handler, request: Request): Promise<Response | Failure> {
-    try {
-      return await this.clock.within(this.#timeoutMs, this.#receive(handler, request));
-    } catch (error) {
-      if (!(error instanceof NetworkError)) throw error;
-      const kind = error instanceof TimeoutError ? "timeout" : "network";
-      return { kind, detail: `${request.url}: ${error.message}` };
-    }
+  /** The whole response, or why none came. Every image takes this path, so it makes one promise. */
+  send(handler: Handler, request: Request): Promise<Response | Failure> {
+    return new Promise((resolve, reject) => {
+      const fail = (error: unknown): void => {
+        timer.cancel();
+        if (error instanceof NetworkError) return resolve(failureOf(request, error));
+        // Also after a timeout, when nobody is listening.
+        this.crash(error);
+        reject(error);
+      };
+      const receive = (response: Response): void => {
+        if (response.rest) return void joined(response, response.rest).then(receive, fail);
+        timer.cancel();
+        resolve(response);
+      };
+      const timer = this.clock.after(this.#timeoutMs, () =>
+        fail(new TimeoutError(`no answer within ${this.#timeoutMs} ms`)),
+      );
+      try {
+        handler(request).then(receive, fail);
+      } catch (error) {
+        fail(error);
+      }
+    });
   }
+}
 
-  async #receive(handler: Handler, request: Request): Promise<Response> {
-    try {
-      const response = await handler(request);
-      return response.rest ? await joined(response, response.rest) : response;
-    } catch (error) {
-      // Here, because after a timeout nobody is listening.
-      if (!(error instanceof NetworkError)) this.crash(error);
-      throw error;
-    }
-  }
+function failureOf({ url }: Request, error: NetworkError): Failure {
+  const kind = error instanceof TimeoutError ? "timeout" : "network";
+  return { kind, detail: `${url}: ${error.message}` };
 }
 
 export function isFailure(answer: Response | Failure): answer is Failure {
@@ -75,7 +84,7 @@ export function httpRequest({ method, url, form }: PageRequest, cookie?: string)
   return {
     method,
     url,
-    headers: { ...headers, "content-type": "application/x-www-form-urlencoded" },
+    headers: withFields(headers, { "content-type": "application/x-www-form-urlencoded" }),
     body: Buffer.from(form),
   };
 }

@@ -58,7 +58,7 @@ export function isLocal(url: string): boolean {
 
 /** The request made by following a link, or by submitting a form with `values` filled in. */
 export function follow(exit: Exit, values: Fields = {}): PageRequest {
-  const form = Object.entries({ ...exit.hidden, ...values })
+  const form = Object.entries(Object.assign({}, exit.hidden, values))
     .map(([name, value]) => `${encode(name)}=${encode(value)}`)
     .join("&");
   if (exit.method === "POST") return { method: "POST", url: exit.url, form };

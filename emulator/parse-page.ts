@@ -1,7 +1,5 @@
-import { type Handler, Parser } from "htmlparser2";
 import { detached, type Exit, isLocal, type Line, type Page, pathOf } from "./page.ts";
-
-type Attributes = Readonly<Record<string, string | undefined>>;
+import { scanHtml, type Tag } from "./scan-html.ts";
 
 interface OpenExit extends Exit {
   readonly hidden: Record<string, string>;
@@ -9,40 +7,47 @@ interface OpenExit extends Exit {
   pictured: boolean;
 }
 
-/** An open element whose content is wanted: its text, or for a list its members. */
-interface Capture {
-  readonly depth: number;
-  readonly isList: boolean;
-  readonly parts: string[];
-  readonly done: (value: string) => void;
+/** The latest link or form, which later tags may lie inside. */
+interface Opened {
+  readonly tag: Tag;
+  readonly exit: OpenExit;
+  end?: number;
+}
+
+/** A fact whose value is the members that lie between two places in the page. */
+interface List {
+  readonly fact: [name: string, value: string];
+  readonly start: number;
+  readonly end: number;
+  readonly members: string[];
 }
 
 /** Reads a page in one pass, building no tree. */
 export function parsePage(html: string): Page {
   const reader = new PageReader();
-  new Parser(reader).end(html);
+  scanHtml(html, (tag) => reader.read(tag));
   return reader.page(html.trimEnd().endsWith("</html>"));
 }
 
-class PageReader implements Partial<Handler> {
+class PageReader {
   readonly #exits = new Map<string, Exit[]>();
   readonly #images: string[] = [];
   readonly #facts: [string, string][] = [];
   readonly #customers: string[] = [];
   readonly #lines: Line[] = [];
-  readonly #captures: Capture[] = [];
-  #body: Attributes = {};
-  #link: OpenExit | undefined;
-  #form: OpenExit | undefined;
+  readonly #lists: List[] = [];
+  #body: Tag | undefined;
+  #link: Opened | undefined;
+  #form: Opened | undefined;
   #userName: string | undefined;
   #order: string | undefined;
   #srp: string | undefined;
-  #depth = 0;
 
   page(whole: boolean): Page {
+    for (const { fact, members } of this.#lists) fact[1] = members.join();
     return {
-      name: this.#body["data-page"],
-      url: this.#body["data-url"],
+      name: this.#body?.get("data-page"),
+      url: this.#body?.get("data-url"),
       whole,
       exits: this.#exits,
       images: this.#images,
@@ -55,82 +60,66 @@ class PageReader implements Partial<Handler> {
     };
   }
 
-  onopentag(tag: string, attributes: Attributes): void {
-    this.#depth++;
-    this.#readElement(tag, attributes);
-    for (const name in attributes) {
-      if (name.startsWith("data-")) this.#readData(name, tag, attributes);
+  read(tag: Tag): void {
+    this.#readElement(tag);
+    for (const [name, value] of tag.attributes) {
+      if (name.startsWith("data-")) this.#readData(name, value, tag);
     }
   }
 
-  ontext(text: string): void {
-    for (const capture of this.#captures) if (!capture.isList) capture.parts.push(text);
-  }
-
-  onclosetag(tag: string): void {
-    const captures = this.#captures;
-    while (captures[captures.length - 1]?.depth === this.#depth) {
-      const { isList, parts, done } = captures.pop() as Capture;
-      done(parts.join(isList ? "," : ""));
-    }
-    if (tag === "a") this.#link = undefined;
-    else if (tag === "form") this.#form = undefined;
-    this.#depth--;
-  }
-
-  #readElement(tag: string, attributes: Attributes): void {
-    switch (tag) {
+  #readElement(tag: Tag): void {
+    switch (tag.name) {
       case "body":
-        this.#body = attributes;
+        this.#body = tag;
         break;
       case "a":
-        this.#link = this.#openExit("GET", attributes.href);
+        this.#link = this.#open(tag, "GET", tag.get("href"));
         break;
       case "form":
-        this.#form = this.#openExit(attributes.method?.toUpperCase() ?? "GET", attributes.action);
+        this.#form = this.#open(tag, tag.get("method")?.toUpperCase() ?? "GET", tag.get("action"));
         break;
-      case "img":
-        if (!attributes.src?.startsWith("data:")) this.#images.push(attributes.src ?? "");
-        if (this.#link) this.#link.pictured = true;
+      case "img": {
+        const source = tag.get("src") ?? "";
+        if (!source.startsWith("data:")) this.#images.push(source);
+        const link = around(tag, this.#link);
+        if (link) link.pictured = true;
         break;
+      }
       case "input":
       case "select":
       case "textarea": {
-        const { name, type, value = "" } = attributes;
-        if (!this.#form || !name) break;
-        if (type === "hidden") this.#form.hidden[name] = value;
-        else this.#form.inputs.push(name);
+        const form = around(tag, this.#form);
+        const name = tag.get("name");
+        if (!form || !name) break;
+        if (tag.get("type") === "hidden") form.hidden[name] = tag.get("value") ?? "";
+        else form.inputs.push(name);
       }
     }
   }
 
-  #readData(name: string, tag: string, attributes: Attributes): void {
-    const value = attributes[name] ?? "";
+  #readData(name: string, value: string, tag: Tag): void {
     switch (name) {
       case "data-fact": {
-        const fact: [string, string] = [value, attributes.src ?? ""];
+        const fact: [string, string] = [value, ""];
         this.#facts.push(fact);
-        if (tag === "img") break;
-        this.#capture("data-list" in attributes, (content) => {
-          fact[1] = content;
-        });
+        if (tag.name === "img") fact[1] = tag.get("src") ?? "";
+        else if (tag.get("data-list") === undefined) fact[1] = tag.text();
+        else this.#lists.push({ fact, start: tag.at, end: tag.end(), members: [] });
         break;
       }
       case "data-member":
-        for (const { isList, depth, parts } of this.#captures) {
-          if (isList && depth < this.#depth) parts.push(value);
+        for (const { start, end, members } of this.#lists) {
+          if (start < tag.at && tag.at <= end) members.push(value);
         }
         break;
       case "data-customer":
         this.#customers.push(value);
         break;
       case "data-line":
-        this.#lines.push({ item: Number(value), quantity: Number(attributes["data-quantity"]) });
+        this.#lines.push({ item: Number(value), quantity: Number(tag.get("data-quantity")) });
         break;
       case "data-user-name":
-        this.#capture(false, (text) => {
-          this.#userName = value || text.trim();
-        });
+        this.#userName = value || tag.text().trim();
         break;
       case "data-order":
         this.#order = value;
@@ -140,11 +129,7 @@ class PageReader implements Partial<Handler> {
     }
   }
 
-  #capture(isList: boolean, done: (value: string) => void): void {
-    this.#captures.push({ depth: this.#depth, isList, parts: [], done });
-  }
-
-  #openExit(method: string, address: string | undefined): OpenExit | undefined {
+  #open(tag: Tag, method: string, address: string | undefined): Opened | undefined {
     if (address === undefined || !isLocal(address)) return undefined;
     const fragmentAt = address.indexOf("#");
     const url = fragmentAt < 0 ? address : address.slice(0, fragmentAt);
@@ -153,6 +138,13 @@ class PageReader implements Partial<Handler> {
     const others = this.#exits.get(path);
     if (others) others.push(exit);
     else this.#exits.set(path, [exit]);
-    return exit;
+    return { tag, exit };
   }
+}
+
+/** The exit that `opened` stands for, if `tag` lies inside it. */
+function around(tag: Tag, opened: Opened | undefined): OpenExit | undefined {
+  if (!opened) return undefined;
+  opened.end ??= opened.tag.end();
+  return tag.at <= opened.end ? opened.exit : undefined;
 }

@@ -12,7 +12,7 @@ const known = new LRUCache<string, Source>({ max: 1000, memoMethod: readCacheSta
 /** Reads Cache-Status (RFC 9211), in which each cache on the path has one member. */
 export const sourceFromCacheStatus: SourceReader = (headers) => {
   const field = headers["cache-status"];
-  return field === undefined ? "origin" : known.memo(field);
+  return field === undefined ? "origin" : (known.peek(field) ?? known.memo(field));
 };
 
 /** A proxy that was answered by a peer says in which round of its lookup. */

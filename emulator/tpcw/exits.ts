@@ -1,10 +1,14 @@
-import { type InteractionName, SUBJECTS } from "../../tpcw/rules.ts";
+import { INTERACTIONS, type InteractionName, SUBJECTS } from "../../tpcw/rules.ts";
 import type { Exit, Page } from "../page.ts";
 
 /** Finds the links and forms on a bookstore page that lead to each interaction. */
 
+const PATHS: ReadonlyMap<InteractionName, string> = new Map(
+  INTERACTIONS.map((name) => [name, name === "home" ? "/" : `/${name}`]),
+);
+
 export function exitsTo(page: Page, to: InteractionName): readonly Exit[] {
-  return page.exits.get(to === "home" ? "/" : `/${to}`) ?? [];
+  return page.exits.get(PATHS.get(to) ?? "") ?? [];
 }
 
 /** The way from `page` to an interaction that needs no choice of subject or book. */
@@ -18,9 +22,18 @@ export function exitTo(page: Page, to: InteractionName): Exit | undefined {
   return forms.find(({ hidden }) => !("add" in hidden));
 }
 
+const queryOf = ({ url }: Exit): string => url.slice(url.lastIndexOf("?") + 1);
+const subjectQuery = (subject: string): string => `subject=${subject}`;
+const SUBJECT_QUERIES: readonly string[] = SUBJECTS.map(subjectQuery);
+
 export function subjectExit(page: Page, to: InteractionName, subject: string): Exit | undefined {
-  const ending = `?subject=${subject}`;
-  return exitsTo(page, to).find(({ url }) => url.endsWith(ending));
+  const query = subjectQuery(subject);
+  return exitsTo(page, to).find((exit) => queryOf(exit) === query);
+}
+
+function hasEverySubject(exits: readonly Exit[]): boolean {
+  const queries = exits.map(queryOf);
+  return SUBJECT_QUERIES.every((query, at) => queries[at] === query || queries.includes(query));
 }
 
 export function signInExit(page: Page, returning: "yes" | "no"): Exit | undefined {
@@ -48,7 +61,7 @@ export function leadsTo(page: Page, to: InteractionName): boolean {
   switch (to) {
     case "new-products":
     case "best-sellers":
-      return SUBJECTS.every((subject) => subjectExit(page, to, subject));
+      return hasEverySubject(exitsTo(page, to));
     case "product-detail":
       // From one book to the next, a user goes by the last list.
       return page.name === "product-detail" || exitsTo(page, to).length > 0;

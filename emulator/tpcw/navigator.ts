@@ -98,8 +98,8 @@ class TpcwNavigator implements Navigator {
   #step(name: InteractionName, session: Session, move: Move): Step {
     const owner = move.borrowed ?? session.customer;
     return {
-      ...move.request,
       name,
+      ...move.request,
       user: session.number,
       writes: WRITES.includes(name),
       reliesOn: move.reliesOn,

@@ -29,6 +29,29 @@ test("facts are text, sources and members, and they nest", () => {
   expect(images).toEqual(["/3.png?a&b"]);
 });
 
+test("markup is read in any spelling, and never from comments, scripts or values", () => {
+  const { facts, images, customers, exits } = parsePage(
+    `<!-- <img src="/no"> --><script>"<img src='/no'>"</script><style>/* <a href="/no"> */</style>
+     <IMG ALT='a > b, src="/no"' SRC = /1.png><img src='/2.png' src="/no"/><image src="/no">
+     <p title="data-customer='1'">data-customer="2"</p><P\nDATA-CUSTOMER=3></P>
+     <div data-fact="nested"><div>caf&eacute;</div><!-- </div> --> &#8364;</DIV>after
+     <a href="/text">words</a><img src="/3.png"><a href="/picture"><b><img src="/4.png"></b></a>`,
+  );
+  expect(images).toEqual(["/1.png", "/2.png", "/3.png", "/4.png"]);
+  expect(customers).toEqual(["3"]);
+  expect(facts).toEqual([["nested", "café €"]]);
+  expect([...exits].map(([path, [{ pictured }]]) => [path, pictured])).toEqual([
+    ["/text", false],
+    ["/picture", true],
+  ]);
+});
+
+test("a page that is cut off anywhere is read, and is not whole", () => {
+  const page = markup("home", "/", `<a href="/a"><span data-fact="f" title='x'>1</span></a>`);
+  for (let length = 0; length < page.trimEnd().length; length++)
+    expect(parsePage(page.slice(0, length)).whole).toBe(false);
+});
+
 test("links and forms are followed as a browser would", () => {
   const { exits } = parsePage(
     `<a href="/a?x=1&amp;y=2#top"></a><a href="//other.invalid/"></a>

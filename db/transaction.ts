@@ -1,3 +1,4 @@
+import type { Writable } from "node:stream";
 import pg from "pg";
 import type { Clock } from "../runtime/clock.ts";
 import { messageOf } from "../runtime/errors.ts";
@@ -39,7 +40,7 @@ export function beginWrite(nowMs: number, writeId: string = ""): string {
 
 /** Runs `work` between `begin` and COMMIT, or with neither if there is no `begin`. */
 export async function transact<T>(
-  client: pg.ClientBase,
+  client: pg.Client,
   begin: string | undefined,
   work: Work<T>,
 ): Promise<T> {
@@ -47,11 +48,10 @@ export async function transact<T>(
   const sql: Sql = {
     async query<Row>(text: string, values: readonly unknown[] = []): Promise<Row[]> {
       if (!open) throw new Error("a statement was sent after its transaction had ended");
-      const { rows } = await send(client, { name: nameOf(text), text, values: [...values] });
-      return rows;
+      return (await send(client, text, values)).rows;
     },
   };
-  const begun = begin === undefined ? undefined : send(client, { text: begin });
+  const begun = begin === undefined ? undefined : send(client, begin);
   begun?.catch(() => {}); // Awaited below, unless `work` fails first.
   try {
     const result = await work(sql).finally(() => {
@@ -59,7 +59,7 @@ export async function transact<T>(
     });
     if (!begun) return result;
     await begun;
-    const { command } = await send(client, { text: "COMMIT" });
+    const { command } = await send(client, "COMMIT");
     if (command !== "COMMIT") throw new Error("a statement failed, so nothing was committed");
     return result;
   } catch (error) {
@@ -97,16 +97,35 @@ export function unavailable(cause: unknown): DatabaseUnavailableError {
 /** SQLSTATE class 08 is a broken connection, and 57P a session that the server has ended. */
 const CONNECTION_LOST = /^(08|57P)/;
 
-async function send(client: pg.ClientBase, query: pg.QueryConfig): Promise<pg.QueryResult> {
-  try {
-    return await client.query(query);
-  } catch (error) {
-    const callersFault =
-      error instanceof pg.DatabaseError
-        ? !CONNECTION_LOST.test(error.code ?? "") || error.code === "08P01"
-        : error instanceof TypeError;
-    throw callersFault ? error : unavailable(error);
-  }
+/** With `values`, the statement is prepared. Without, `text` may hold several. */
+function send(
+  client: pg.Client,
+  text: string,
+  values?: readonly unknown[],
+): Promise<pg.QueryResult> {
+  batchWrites(client.connection.stream);
+  return new Promise((resolve, reject) => {
+    const query = new pg.Query(text, values && [...values], (error, result) =>
+      error ? reject(explained(error)) : resolve(result),
+    );
+    // Named afterwards, since pg copies a configuration object slowly.
+    client.query(Object.assign(query, { name: values && nameOf(text) }));
+  });
+}
+
+/** Statements that are sent in one turn share a system call, and wake the server once. */
+function batchWrites(socket: Writable): void {
+  if (socket.writableCorked) return;
+  socket.cork();
+  process.nextTick(() => socket.uncork());
+}
+
+function explained(error: Error): Error {
+  const callersFault =
+    error instanceof pg.DatabaseError
+      ? !CONNECTION_LOST.test(error.code ?? "") || error.code === "08P01"
+      : error instanceof TypeError;
+  return callersFault ? error : unavailable(error);
 }
 
 const MAX_PREPARED = 1000;

@@ -38,16 +38,19 @@ interface Cursor {
 export class WriteRecord {
   readonly #database: Database;
   readonly #clock: Clock;
+  readonly #flushDelayMs: number;
   readonly #buffered: Acknowledgement[] = [];
   #timer: Timer | undefined;
   #flushed: Promise<void> = Promise.resolve();
 
-  constructor(database: Database, clock: Clock) {
+  /** @param flushDelayMs may be Infinity if every reader uses this object, since a read flushes. */
+  constructor(database: Database, clock: Clock, flushDelayMs: number = FLUSH_DELAY_MS) {
+    this.#flushDelayMs = flushDelayMs;
     this.#database = database;
     this.#clock = clock;
   }
 
-  /** Notes that the site answers this write now. It reaches the database within about a second. */
+  /** Notes that the site answers this write now. It reaches the database after the flush delay. */
   acknowledge(writeId: string): void {
     if (this.#buffered.length >= MAX_BUFFERED)
       throw new OverloadError("too many acknowledgements are waiting for the database");
@@ -103,7 +106,7 @@ export class WriteRecord {
 
   #flushSoon(): void {
     // After a failure the acknowledgements stay buffered, and are tried again.
-    this.#timer ??= this.#clock.after(FLUSH_DELAY_MS, () => {
+    this.#timer ??= this.#clock.after(this.#flushDelayMs, () => {
       this.flush().catch(() => this.#flushSoon());
     });
   }

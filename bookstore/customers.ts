@@ -82,8 +82,10 @@ export async function register(
   form: Registration,
   discountPercent: number,
 ): Promise<Customer> {
-  const addressId = await saveAddress(sql, form);
-  const { id } = only(await sql.query<{ id: number }>(NEXT_ID_SQL));
+  const [addressId, { id }] = await Promise.all([
+    saveAddress(sql, form),
+    sql.query<{ id: number }>(NEXT_ID_SQL).then(only),
+  ]);
   const account = [id, userNameOf(id), passwordOf(id)];
   const person = [form.firstName, form.lastName, addressId, form.phone, form.email, form.birthDate];
   const values = [...account, ...person, form.data, discountPercent];

@@ -70,8 +70,10 @@ export async function placeOrder(
   { customer, cart, card, authorisation, carrier, shipsInDays, shipTo }: Purchase,
   announced: readonly number[],
 ): Promise<Receipt | undefined> {
-  await sql.query(LOCK_CART_SQL, [cart]);
-  const lines = await sql.query<Line>(LOCK_LINES_SQL, [cart]);
+  const [, lines] = await Promise.all([
+    sql.query(LOCK_CART_SQL, [cart]),
+    sql.query<Line>(LOCK_LINES_SQL, [cart]),
+  ]);
   if (lines.length === 0) throw emptyCart();
   if (lines.some(({ item }) => !announced.includes(item))) return undefined;
 

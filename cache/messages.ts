@@ -5,6 +5,7 @@ import {
   NO_BODY,
   type Request,
   type Response,
+  withFields,
 } from "../runtime/http.ts";
 import type { Json } from "../runtime/service.ts";
 import { deltaMs, directivesOf, maxAgeMsOf } from "./directives.ts";
@@ -69,8 +70,9 @@ export function conditionalOn(held: Entry | undefined, request: Request): Reques
 /** The held body under the fields of the 304 that confirmed it. */
 export function freshened(held: Entry, notModified: Response): Response {
   const { "content-length": _, ...updates } = notModified.headers;
-  const headers = { ...held.response.headers, ...updates };
-  return { ...held.response, headers, cookies: notModified.cookies };
+  const { status, body } = held.response;
+  const headers = withFields(held.response.headers, updates);
+  return { status, headers, body, cookies: notModified.cookies };
 }
 
 function ageMsOf(headers: Headers): number {
@@ -119,12 +121,7 @@ export function toEntry(
  * expires no later than this one.
  */
 export function fromEntry(entry: Entry, request: Request, ageMs: number, extra: Headers): Response {
-  // Several times faster than a second spread.
-  const headers: Record<string, string | undefined> = Object.assign(
-    {},
-    entry.response.headers,
-    extra,
-  );
+  const headers = withFields(entry.response.headers, extra);
   if (request.headers[PROTOCOL_FIELD.cache] !== undefined && !entry.immutable) {
     headers[PROTOCOL_FIELD.age] = String(Math.ceil(Math.max(0, ageMs)));
     if (entry.grant !== undefined) headers[PROTOCOL_FIELD.grant] = encodeField(entry.grant as Json);

@@ -154,7 +154,7 @@ export class RequestPath {
       "server-timing": timing,
       "cache-status": cacheStatus(response.headers, `${name}; ${status}`),
     });
-    return { ...answer, cookies: response.cookies };
+    return { cookies: response.cookies, ...answer };
   }
 
   #share({ request, arrivedAtMs }: Reader, { response, status }: Fetched, entry: Entry): Response {

@@ -43,7 +43,7 @@ export class Driver {
     return new Promise((resolve, reject) => {
       const fail = (error: unknown): void => {
         timer.cancel();
-        if (error instanceof NetworkError) return resolve(failureOf(request, error));
+        if (error instanceof NetworkError) return void resolve(failureOf(request, error));
         // Also after a timeout, when nobody is listening.
         this.crash(error);
         reject(error);

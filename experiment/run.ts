@@ -4,7 +4,6 @@ import type { Dataset } from "../db/dataset.ts";
 import { InputError } from "../runtime/errors.ts";
 import { VERSION } from "../runtime/version.ts";
 import { loadAlgorithm, protocolOf } from "./algorithms.ts";
-import { live } from "./modes/live.ts";
 import type { Job, Mode, RunControls } from "./modes/mode.ts";
 import { sim } from "./modes/sim.ts";
 import type { Settings } from "./presets/preset.ts";
@@ -25,6 +24,9 @@ export interface RunOptions extends RunControls {
   /** Stands in for the algorithm that the scenario names, in sim mode. */
   readonly algorithm?: Algorithm;
 }
+
+/** Loaded when first used: its HTTP stack takes longer to load than a short simulation to run. */
+const live: Mode = async (job) => (await import("./modes/live.ts")).live(job);
 
 const MODES: Readonly<Record<Scenario["mode"], Mode>> = { sim, live };
 

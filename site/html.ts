@@ -14,8 +14,12 @@ const ENTITIES: Readonly<Record<string, string>> = {
   "'": "&#39;",
 };
 
+const SPECIAL = /[&<>"']/;
+
+const escaped = (text: string): string => text.replace(/[&<>"']/g, (sign) => ENTITIES[sign] ?? "");
+
 export function print(value: Printable): string {
-  if (typeof value === "string") return value.replace(/[&<>"']/g, (sign) => ENTITIES[sign] ?? "");
+  if (typeof value === "string") return SPECIAL.test(value) ? escaped(value) : value;
   if (typeof value === "number") return String(value);
   if (value instanceof Html) return value.text;
   return value ? value.map(print).join("") : "";
@@ -35,7 +39,8 @@ export function literalsOf(template: TemplateStringsArray): readonly string[] {
 
 /** Escapes what it interpolates, for use between tags or in a quoted attribute. */
 export function html(template: TemplateStringsArray, ...values: readonly Printable[]): Html {
-  let text = "";
-  for (const [at, literal] of literalsOf(template).entries()) text += literal + print(values[at]);
+  const literals = literalsOf(template);
+  let text = literals[0] ?? "";
+  for (let at = 0; at < values.length; at++) text += print(values[at]) + literals[at + 1];
   return new Html(text);
 }

@@ -49,9 +49,9 @@ export const buildPlainPage: PageBuilder = async ({ layout }, visit) => {
   const contents = new Map<Fragment, Content>();
   if (fragments.length === 0) return visit.serve(async () => assemble(layout, contents));
   const costMs = fragments.reduce((sum, each) => sum + (each.costMs ?? 0), visit.serviceTimeMs);
-  const build = async (sql: Sql): Promise<void> => {
-    for (const fragment of fragments) contents.set(fragment, await fragment.build(sql));
-  };
+  // Asked for together, the fragments' statements share a round trip.
+  const build = (sql: Sql): Promise<unknown> =>
+    Promise.all(fragments.map(async (each) => contents.set(each, await each.build(sql))));
   await visit.read(build, { costMs });
   return assemble(layout, contents);
 };

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { FIELD, matchesEtag, NO_BODY, type Request, type Response } from "../runtime/http.ts";
 import type { Html } from "./html.ts";
 import type { Page } from "./page.ts";
@@ -10,7 +10,7 @@ const PRIVATE = "private, no-store";
 
 /** There is no Last-Modified: a date in whole seconds would hide a second write in one second. */
 export function etagOf(body: Buffer): string {
-  return `"${createHash("sha256").update(body).digest("base64url").slice(0, 22)}"`;
+  return `"${hash("sha256", body, "base64url").slice(0, 22)}"`;
 }
 
 /** The answer for a file that never changes. Make it once: it hashes the body. */

@@ -26,11 +26,14 @@ function readParameters<T>(request: Request, schema: z.ZodType<T>): T {
   if (fields.some(([, value]) => value.includes("\0"))) {
     throw new Problem(400, "A field holds a NUL character.");
   }
-  const parsed = schema.safeParse(Object.fromEntries(fields), {
+  const given = Object.fromEntries(fields);
+  const parsed = schema.safeParse(given);
+  if (parsed.success) return parsed.data;
+  // Only now with wording of our own, which makes any parse several times slower.
+  const { error = parsed.error } = schema.safeParse(given, {
     error: ({ input }) => (input === undefined ? "is missing" : undefined),
   });
-  if (parsed.success) return parsed.data;
-  const faults = parsed.error.issues.map(({ path, message }) => `${path.join(".")}: ${message}`);
+  const faults = error.issues.map(({ path, message }) => `${path.join(".")}: ${message}`);
   throw new Problem(400, `Please go back and check the form. ${faults.join("; ")}.`);
 }
 

@@ -1,4 +1,4 @@
-import { FIELD, type Handler, type Request, type Response } from "../runtime/http.ts";
+import { FIELD, type Handler, type Request, type Response, withFields } from "../runtime/http.ts";
 import type { Probe } from "../runtime/probe.ts";
 import { Slots } from "../runtime/slots.ts";
 import { formatTimings } from "../runtime/timings.ts";
@@ -63,11 +63,8 @@ export function createSite(options: SiteOptions, content: SiteContent): Site {
     } catch (error) {
       response = explain(error);
     }
-    const headers = {
-      ...response.headers,
-      "server-timing": formatTimings(visit.timings),
-      ...(visit.writeId !== undefined && { [FIELD.write]: visit.writeId }),
-    };
+    const headers = withFields(response.headers, { "server-timing": formatTimings(visit.timings) });
+    if (visit.writeId !== undefined) headers[FIELD.write] = visit.writeId;
     return { ...response, headers };
   }
 

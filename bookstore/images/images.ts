@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import type { Response } from "../../runtime/http.ts";
 import { hashText } from "../../runtime/random.ts";
 import { assetResponse } from "../../site/responses.ts";
@@ -25,14 +26,33 @@ const COVER_BYTES: readonly number[] = [
 /** Every hundred items in a row hold the exact mix. 37 is prime to 100, and scatters the sizes. */
 const tpcwCoverBytes = (item: number): number => COVER_BYTES[(item * 37) % 100] as number;
 
-/** Drawing is the costly part, so all of a process's bookstores share it. Two for each design. */
+const MAX_FILE_BYTES = 32_000_000;
+
+/** All of a process's bookstores share the files, since making them would dominate a short run. */
+const files = new LRUCache<string, Response>({
+  maxSize: MAX_FILE_BYTES,
+  sizeCalculation: ({ body }) => body.length,
+});
+
+/** Two for each design. */
 const drawings = new Map<string, PngMaker>();
 
-function drawing(design: number, width: number): PngMaker {
+function file(key: string, make: () => Buffer): Response {
+  const known = files.get(key);
+  if (known) return known;
+  const response = assetResponse("image/png", make());
+  files.set(key, response);
+  return response;
+}
+
+function art(item: string, width: number, bytes: number): Response {
+  const design = hashText(item) % DESIGNS;
   const key = `${design}/${width}`;
-  const maker = drawings.get(key) ?? encodePng(drawCover(design, width));
-  drawings.set(key, maker);
-  return maker;
+  return file(`${key}/${bytes}`, () => {
+    const maker = drawings.get(key) ?? encodePng(drawCover(design, width));
+    drawings.set(key, maker);
+    return maker(bytes);
+  });
 }
 
 /** Whether `path` is the cover, or the thumbnail, of one of the first `items` books. */
@@ -46,18 +66,6 @@ export function createImages(
   items: number,
   covers: BookstoreSettings["covers"],
 ): (path: string) => Response | undefined {
-  // Bounded by the signs, and by one file of each size for each design.
-  const files = new Map<string, Response>();
-  const file = (key: string, make: () => Buffer): Response => {
-    const response = files.get(key) ?? assetResponse("image/png", make());
-    files.set(key, response);
-    return response;
-  };
-  const art = (item: string, width: number, bytes: number): Response => {
-    const design = hashText(item) % DESIGNS;
-    return file(`${design}/${width}/${bytes}`, () => drawing(design, width)(bytes));
-  };
-
   return (path) => {
     const name = SIGN_PATH.exec(path)?.[1];
     if (name && isSign(name)) return file(name, () => signFile(name));

@@ -27,20 +27,26 @@ const SIGNS = {
 
 export type SignName = keyof typeof SIGNS;
 
-const pictures = new Map<SignName, Picture>();
+interface Drawn {
+  readonly picture: Picture;
+  readonly markup: Html;
+}
 
-function pictureOf(name: SignName): Picture {
+const drawnSigns = new Map<SignName, Drawn>();
+
+function drawn(name: SignName): Drawn {
+  const known = drawnSigns.get(name);
+  if (known) return known;
   const [text, style] = SIGNS[name];
-  const picture = pictures.get(name) ?? drawSign(text, style);
-  pictures.set(name, picture);
-  return picture;
+  const picture = drawSign(text, style);
+  const markup = html`<img src="/images/${name}.png" alt="${text}" width="${picture.width / 2}" height="${picture.height / 2}">`;
+  const made = { picture, markup };
+  drawnSigns.set(name, made);
+  return made;
 }
 
 export const isSign = (name: string): name is SignName => Object.hasOwn(SIGNS, name);
 
-export const signFile = (name: SignName): Buffer => encodePng(pictureOf(name))(SIGNS[name][2]);
+export const signFile = (name: SignName): Buffer => encodePng(drawn(name).picture)(SIGNS[name][2]);
 
-export function sign(name: SignName): Html {
-  const { width, height } = pictureOf(name);
-  return html`<img src="/images/${name}.png" alt="${SIGNS[name][0]}" width="${width / 2}" height="${height / 2}">`;
-}
+export const sign = (name: SignName): Html => drawn(name).markup;

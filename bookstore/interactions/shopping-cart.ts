@@ -68,7 +68,7 @@ export function shoppingCart(shop: Shop): Route {
   const random = shop.random.fork("cart");
   return route("POST", "/shopping-cart", editSchema(scale.items), async (form, visit) => {
     const known = cookies.cart(visit.request) ?? NO_CART;
-    const edit = { ...form, fallback: random.int(1, scale.items) };
+    const edit = { fallback: random.int(1, scale.items), ...form };
     const { cart, suggested } = await visit.write([], (sql) => editCart(sql, known, edit));
     return {
       layout: cartLayout(shop, visit, cart, suggested ? SUGGESTED : undefined),

@@ -1,6 +1,6 @@
 import { type Clock, LocalClock } from "../../runtime/clock.ts";
 import type { Fence } from "../../runtime/fence.ts";
-import type { Request, Response } from "../../runtime/http.ts";
+import { type Request, type Response, withFields } from "../../runtime/http.ts";
 import type { Probe } from "../../runtime/probe.ts";
 import type { Json, Port } from "../../runtime/service.ts";
 import type { OriginPolicy, Protocol } from "../algorithm.ts";
@@ -40,7 +40,7 @@ export class Half {
     tags?: readonly string[],
   ): Response {
     const { url } = request;
-    const headers = { ...response.headers };
+    const headers = withFields(response.headers, {});
     const attach = (field: string, value: unknown): void => {
       if (value === undefined) return;
       const text = encodeField(value as Json);

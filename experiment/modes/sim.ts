@@ -56,7 +56,7 @@ interface World {
 async function simulate(job: Job, { clock, window, meter, database }: World): Promise<Outcome> {
   const { scenario, protocol, history } = job;
   const random = new Random(scenario.seed);
-  const record = new WriteRecord(database, clock);
+  const record = new WriteRecord(database, clock, Infinity);
   const bug = new AbortController();
   const sound = soundInfrastructure(clock, random, "1");
   const faulty = hasFaults(scenario.faults)

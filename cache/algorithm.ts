@@ -91,8 +91,8 @@ export interface CacheContext<Options = unknown, Grant = unknown, Shared = unkno
   confirm(entry: Entry<Grant>, atMs: number, grant: Grant | undefined): void;
   /** The answer from the store alone, if the policy allows one now. */
   peek(request: Request): Response | undefined;
-  /** Revalidates an entry in the background, by its own request unless one is given. */
-  revalidate(entry: Entry<Grant>, request?: Request): void;
+  /** Revalidates an entry in the background. */
+  revalidate(entry: Entry<Grant>): void;
   /** Sends to the origin half. A message may be lost, repeated or overtaken. */
   send(message: Json): void;
 }

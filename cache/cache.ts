@@ -90,7 +90,7 @@ export function createCache(options: CacheOptions): Cache {
       store.put({ ...entry, validatedAtMs: atMs, receivedAtMs: clock.now(), grant });
     },
     peek: (request) => path.peek(request),
-    revalidate: (entry, request) => path.revalidate(entry, request),
+    revalidate: (entry) => path.revalidate(entry),
     // Deferred, so that a policy can greet the origin while it is still being made.
     send: (message) => queueMicrotask(() => uplink.send(message)),
   };

@@ -46,7 +46,11 @@ export const bookstore: Command = new Command("bookstore")
   )
   .addOption(setOption("database.items=10000"))
   .option("--time-scale <n>", "shorten every modelled time by this factor")
-  .option("--algorithm <a,b>", "run these algorithms' origin halves, for `proxy`", commaList)
+  .option(
+    "--algorithm <a,b>",
+    "run these algorithms' origin halves or triggers, for `proxy`",
+    commaList,
+  )
   .addOption(tokenOption("what caches and drivers must show; without it they are refused"))
   .addOption(logLevelOption())
   .addHelpText("after", EXAMPLES)
@@ -54,6 +58,8 @@ export const bookstore: Command = new Command("bookstore")
 
 async function serve(flags: Flags): Promise<void> {
   const { openPostgres } = await import("../db/postgres.ts");
+  const { install } = await import("../cache/triggers/installation.ts");
+  const { withoutPassword } = await import("../db/server-url.ts");
   const { loadAlgorithm } = await import("../experiment/algorithms.ts");
   const { serveStandingOrigin } = await import("../experiment/live/standing-origin.ts");
   const { resolveScenario } = await import("../experiment/resolve.ts");
@@ -80,7 +86,12 @@ async function serve(flags: Flags): Promise<void> {
     const abandonLoad = (): void => void server.close();
     signal.addEventListener("abort", abandonLoad);
     try {
-      return (await server.persistent(WORKLOADS.bookstore.dataset(scenario))).url;
+      const { url } = await server.persistent(WORKLOADS.bookstore.dataset(scenario));
+      if (algorithms.some(({ readsDatabase }) => readsDatabase)) {
+        await install(url, WORKLOADS.bookstore.triggersSql(scenario));
+        logger.info({ databaseUrl: withoutPassword(url) }, "installed the triggers");
+      }
+      return url;
     } finally {
       signal.removeEventListener("abort", abandonLoad);
     }

@@ -36,6 +36,11 @@ export const databaseUrlOption = (): Option =>
     "DATABASE_URL",
   );
 
+export const siteDatabaseOption = (): Option =>
+  new Option("--database-url <url>", "the site's own database, for db-triggers").env(
+    "DATABASE_URL",
+  );
+
 export const workersOption = (): Option =>
   new Option("--workers <n>", "simulations at once (default: one for each core)").argParser(
     wholeNumber(1, 64),

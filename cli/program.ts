@@ -7,9 +7,19 @@ import { explain } from "./explain.ts";
 import { list } from "./list.ts";
 import { proxy } from "./proxy.ts";
 import { run } from "./run.ts";
+import { triggers } from "./triggers.ts";
 
 /** In the order of the help. */
-const COMMANDS: readonly Command[] = [run, bookstore, proxy, check, explain, capacity, list];
+const COMMANDS: readonly Command[] = [
+  run,
+  bookstore,
+  proxy,
+  triggers,
+  check,
+  explain,
+  capacity,
+  list,
+];
 
 export function createProgram(): Command {
   const program = new Command("stalebench")

@@ -1,7 +1,11 @@
 import { z } from "zod";
 import type { Algorithm } from "../cache/algorithm.ts";
+import { dbTriggers } from "../cache/consistency/db-triggers.ts";
 import { proxyLimits } from "../cache/proxy/settings.ts";
 import { cacheSettings } from "../cache/settings.ts";
+import { urlClassFile } from "../cache/triggers/settings.ts";
+import type { Settings } from "../experiment/presets/preset.ts";
+import { overlay } from "../experiment/resolve.ts";
 import { scenarioSchema } from "../experiment/scenario.ts";
 import {
   choicesIn,
@@ -12,12 +16,15 @@ import {
   whereAmong,
 } from "../experiment/study/choices.ts";
 import { scenarioShape } from "../experiment/study/schema.ts";
+import { InputError } from "../runtime/errors.ts";
+import { readSettingsFile } from "../runtime/settings-file.ts";
 import { parseSettings, type Shape, shapeOf } from "../runtime/shape.ts";
 import { layersOf } from "./settings.ts";
 
 export interface ProxySettingFlags {
   readonly size?: string;
   readonly eviction?: string;
+  readonly urlClasses?: string;
   readonly set?: readonly string[];
 }
 
@@ -29,7 +36,7 @@ const proxySettings = z.strictObject({
 });
 
 export function proxySettingsOf(
-  { size, eviction, set }: ProxySettingFlags,
+  { size, eviction, urlClasses, set }: ProxySettingFlags,
   algorithm: Algorithm,
 ): z.output<typeof proxySettings> {
   const whole = shapeOf(proxySettings);
@@ -41,8 +48,24 @@ export function proxySettingsOf(
     ...layersOf({ set }),
   ];
   const choices = prevailing(layers.flatMap(choicesIn).flatMap((each) => conformed(each, shape)));
-  return located(
+  const settings = located(
     (path) => whereAmong(choices, path),
     () => parseSettings(proxySettings, settingsFrom(choices)),
   );
+  const ofSite = siteOptions(urlClasses, algorithm);
+  return { ...settings, options: overlay(ofSite, settings.options) as typeof settings.options };
+}
+
+/** Only its owner can say which of a site's pages the triggers cover, so there is no default. */
+function siteOptions(file: string | undefined, { name }: Algorithm): Settings {
+  if (name !== dbTriggers.name) {
+    if (file === undefined) return {};
+    throw new InputError(`--url-classes is for --algorithm ${dbTriggers.name}, not ${name}`);
+  }
+  if (file === undefined) {
+    throw new InputError(
+      `${name} needs --url-classes: \`stalebench triggers classes\` prints an example`,
+    );
+  }
+  return { [name]: z.encode(urlClassFile, readSettingsFile(file, urlClassFile)) };
 }

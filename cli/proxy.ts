@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { InputError } from "../runtime/errors.ts";
-import { setOption } from "./options.ts";
+import { setOption, siteDatabaseOption } from "./options.ts";
 import type { ProxySettingFlags } from "./proxy-settings.ts";
 import {
   checkedToken,
@@ -17,6 +17,7 @@ interface Flags extends ServerFlags, ProxySettingFlags {
   readonly algorithm: string;
   readonly name: string;
   readonly peers?: string;
+  readonly databaseUrl?: string;
 }
 
 const EXAMPLES = `
@@ -25,6 +26,7 @@ It prints its address when it is ready. --set takes cache.*, options.* and limit
 Examples:
   stalebench proxy --origin http://127.0.0.1:3000 --size 1GB --eviction sieve
   stalebench proxy --origin http://127.0.0.1:3000 --algorithm ttl --set options.ttl.lifetime=5s
+  stalebench proxy --origin http://127.0.0.1:3000 --algorithm db-triggers --url-classes site.yaml
   STALEBENCH_TOKEN=secret stalebench proxy --origin http://127.0.0.1:3000 --algorithm lease`;
 
 export const proxy: Command = new Command("proxy")
@@ -39,6 +41,8 @@ export const proxy: Command = new Command("proxy")
   .addOption(setOption("limits.maxConnections=500"))
   .option("--name <name>", "what Cache-Status and the origin call it", "proxy")
   .option("--peers <file>", "the caches to cooperate with, this one among them by its --name")
+  .option("--url-classes <file>", "what is cacheable, and which server answers, for db-triggers")
+  .addOption(siteDatabaseOption())
   .addOption(tokenOption("allows purges, and is shown to an origin that gives grants"))
   .addOption(logLevelOption())
   .addHelpText("after", EXAMPLES)
@@ -59,7 +63,7 @@ async function serve(flags: Flags): Promise<void> {
   const token = checkedToken(flags.token);
   const algorithm = await loadAlgorithm(flags.algorithm);
   const peers = flags.peers === undefined ? undefined : readSettingsFile(flags.peers, membership);
-  const settings = { ...proxySettingsOf(flags, algorithm), peers };
+  const settings = { ...proxySettingsOf(flags, algorithm), peers, databaseUrl: flags.databaseUrl };
   const logger = createLogger("proxy", flags.logLevel);
   await serveUntilStopped(logger, () =>
     serveStandingProxy({ ...settings, host, port, name, originUrl, algorithm, token, logger }),

@@ -20,12 +20,25 @@ export interface Login {
   readonly majorVersion: number;
 }
 
+/** Connects, or throws an InputError that says why not. */
+export async function reach(url: string): Promise<pg.Client> {
+  const where = addressOf(url);
+  return connect(url).catch((error: unknown) => {
+    throw new InputError(explain(error, where));
+  });
+}
+
+/** For a log. */
+export function withoutPassword(url: string): string {
+  return url
+    .replace(/^([^:]+:\/\/[^:/?#]*):[^/?#]*@/, "$1@")
+    .replace(/([?&]\w*password=)[^&]*/gi, "$1");
+}
+
 /** Connects, and checks that stalebench can work on this server. */
 export async function logIn(url: string): Promise<Login> {
   const where = addressOf(url);
-  const client = await connect(url).catch((error: unknown) => {
-    throw new InputError(explain(error, where));
-  });
+  const client = await reach(url);
   const { rows } = await client.query(`
     SELECT rolname AS role, rolcreatedb OR rolsuper AS "mayCreate",
       current_setting('server_version_num')::integer / 10000 AS "majorVersion"

@@ -1,8 +1,10 @@
 import type { Algorithm } from "../cache/algorithm.ts";
-import { INVALIDATIONS_SQL } from "../cache/triggers/schema.ts";
-import { withConnection } from "../db/connect.ts";
+import { install } from "../cache/triggers/installation.ts";
 import type { Scenario } from "./scenario.ts";
 import { WORKLOADS } from "./workloads/index.ts";
+
+/** A copy that an earlier run used must not remember its caches. */
+const EMPTY_SQL = "DELETE FROM cache_subscribers; DELETE FROM cache_invalidations;";
 
 /** Puts the workload's triggers in a run's own copy of the data, if the algorithm reads their rows. */
 export async function installTriggers(
@@ -11,6 +13,5 @@ export async function installTriggers(
   scenario: Scenario,
 ): Promise<void> {
   if (!algorithm.readsDatabase) return;
-  const triggersSql = WORKLOADS[scenario.workload].triggersSql(scenario);
-  await withConnection(url, (client) => client.query(INVALIDATIONS_SQL + triggersSql));
+  await install(url, EMPTY_SQL + WORKLOADS[scenario.workload].triggersSql(scenario));
 }

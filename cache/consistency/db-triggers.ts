@@ -1,7 +1,7 @@
 import { type Algorithm, defineAlgorithm } from "../algorithm.ts";
 import { Pages } from "../triggers/pages.ts";
 import { triggerOptions } from "../triggers/settings.ts";
-import { toServers, withKeyCookies } from "../triggers/stages.ts";
+import { toServers, varyingByKey, withKeyCookies } from "../triggers/stages.ts";
 import { UpdateManager } from "../triggers/update-manager.ts";
 import { UrlClasses } from "../triggers/url-classes.ts";
 
@@ -12,6 +12,8 @@ export const dbTriggers: Algorithm = defineAlgorithm({
   solitary: "sends each row to a cache once, so a peer that lags could bring a purged page back",
   options: triggerOptions,
   readsDatabase: true,
+  // A peer's copy may be older than a row that this cache has applied already.
+  transferable: false,
   cache: (context) => {
     const { options, database, serverAt } = context;
     const classes = new UrlClasses(options.classes);
@@ -34,7 +36,7 @@ export const dbTriggers: Algorithm = defineAlgorithm({
       onRemoved: (entry) => pages.removed(entry),
       onClose: () => manager?.leave(),
       front: withKeyCookies(classes),
-      back: (origin) => pages.watch(route(origin)),
+      back: (origin) => pages.watch(varyingByKey(classes)(route(origin))),
     };
   },
 });

@@ -1,4 +1,4 @@
-import type { Headers, Request, Stage } from "../../runtime/http.ts";
+import type { Request, Stage } from "../../runtime/http.ts";
 import { LinkedSet } from "../../runtime/linked-set.ts";
 import type { CacheContext } from "../algorithm.ts";
 import type { Entry } from "../entry.ts";
@@ -11,8 +11,6 @@ import type { UrlClass, UrlClasses } from "./url-classes.ts";
 interface Page extends Indexed {
   readonly key: string;
   readonly urlClass: UrlClass;
-  /** An entry forgets its request's credentials, and a refresh needs those in the key. */
-  readonly credentials: Headers;
   readonly entries: Set<Entry>;
   fetches: number;
   lastSoftRowMs: number;
@@ -98,8 +96,7 @@ export class Pages {
       if (!entry) return;
       this.#toRefresh.delete(entry);
       this.#refreshing = this.#byKey.get(entry.key);
-      const headers = { ...entry.request.headers, ...this.#refreshing?.credentials };
-      this.#context.revalidate(entry, { ...entry.request, headers });
+      this.#context.revalidate(entry);
     }
   }
 
@@ -126,14 +123,12 @@ export class Pages {
     const key = urlClass.keyOf(request);
     let page = this.#byKey.get(key);
     if (!page) {
-      const { cookie, authorization } = request.headers;
       page = {
         ...targetOf(request.url),
         key,
         urlClass,
         labels: urlClass.labels,
         keyed: urlClass.keyedValues(request),
-        credentials: { cookie, authorization },
         entries: new Set(),
         fetches: 0,
         lastSoftRowMs: -Infinity,

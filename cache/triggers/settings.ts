@@ -100,8 +100,8 @@ export const triggerOptions = z
     path: ["maxLag"],
     error: "must be longer than pollInterval",
   })
-  .refine(({ maxLag, retention }) => 2 * maxLag <= retention, {
+  .refine(({ pollInterval, retention }) => pollInterval < retention, {
     path: ["retention"],
-    error: "must be at least twice maxLag",
+    error: "must be longer than pollInterval",
   });
 export type TriggerOptions = z.output<typeof triggerOptions>;

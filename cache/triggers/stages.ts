@@ -1,4 +1,5 @@
 import { discardRest, type Handler, type Stage } from "../../runtime/http.ts";
+import { varyOf } from "../entry.ts";
 import type { UrlClasses } from "./url-classes.ts";
 
 /** Answers that do not suggest that the site missed a cookie. */
@@ -21,6 +22,17 @@ export function withKeyCookies(classes: UrlClasses): Stage {
     if (narrowed === request) return response;
     discardRest(response);
     return next(request);
+  };
+}
+
+/** Names a key's fields in Vary, for other caches, and so that an entry keeps them for its refresh. */
+export function varyingByKey(classes: UrlClasses): Stage {
+  return (next) => async (request) => {
+    const response = await next(request);
+    const fields = classes.caching(request)?.fields;
+    if (!fields?.length) return response;
+    const vary = [...new Set([...varyOf(response.headers), ...fields])].join(", ");
+    return { ...response, headers: { ...response.headers, vary } };
   };
 }
 

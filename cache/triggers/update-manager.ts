@@ -8,6 +8,8 @@ import type { TriggerOptions } from "./settings.ts";
 
 /** With more rows than this in one read, the cache drops everything instead. */
 export const MAX_ROWS = 10_000;
+/** The wait for an answer. It doubles with each failure in a row, up to `maxLag`. */
+const PATIENCE_MS = 5000;
 const REPORTS_PER_RETENTION = 20;
 
 const EXPIRY = "cache_now() + $2::double precision * interval '1 millisecond'";
@@ -55,7 +57,7 @@ export class UpdateManager {
   #joins = 0;
   /** Every row committed before this time has been delivered. */
   #currentAtMs = -Infinity;
-  #failing = false;
+  #failures = 0;
 
   constructor(
     context: CacheContext<TriggerOptions>,
@@ -85,12 +87,11 @@ export class UpdateManager {
       if (this.#subscription) await this.#read(this.#subscription);
       if (this.#subscription) await this.#report(this.#subscription);
       else await this.#join();
-      if (this.#failing) warn("cache_invalidations can be read again");
-      this.#failing = false;
+      if (this.#failures > 0) warn("cache_invalidations can be read again");
+      this.#failures = 0;
     } catch (error) {
       if (!isOutage(error)) throw error;
-      if (!this.#failing) warn(`cannot follow cache_invalidations: ${messageOf(error)}`);
-      this.#failing = true;
+      if (this.#failures++ === 0) warn(`cannot follow cache_invalidations: ${messageOf(error)}`);
     }
     clock.after(options.pollInterval, () => void this.#run());
   }
@@ -145,7 +146,11 @@ export class UpdateManager {
 
   #ask<T>(kind: "read" | "write", work: (sql: Sql) => Promise<T>): Promise<T> {
     const { clock, options } = this.#context;
-    return clock.within(options.maxLag / 2, this.#database[kind](work));
+    const limitMs = Math.min(
+      PATIENCE_MS * 2 ** this.#failures,
+      Math.max(PATIENCE_MS, options.maxLag),
+    );
+    return clock.within(limitMs, this.#database[kind](work));
   }
 }
 

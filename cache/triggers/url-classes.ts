@@ -25,6 +25,8 @@ export class UrlClass {
   readonly settings: UrlClassSettings;
   /** What its key holds besides the URL, under the names that rows use. */
   readonly labels: ReadonlySet<string>;
+  /** The same, as the fields of a request. */
+  readonly fields: readonly string[];
   readonly #params: readonly Condition[];
   readonly #cookies: readonly Condition[];
   readonly #keyCookies: ReadonlySet<string>;
@@ -37,6 +39,7 @@ export class UrlClass {
     this.#cookies = conditionsOf(cookies);
     this.#keyCookies = new Set([...keyCookies, ...Object.keys(cookies)]);
     this.#keyHeaders = keyHeaders.map((name) => name.toLowerCase());
+    this.fields = [...(this.#keyCookies.size > 0 ? ["cookie"] : []), ...this.#keyHeaders];
     this.labels = new Set([
       ...[...this.#keyCookies].map(cookieLabel),
       ...this.#keyHeaders.map(headerLabel),
@@ -73,7 +76,7 @@ export class UrlClass {
 
   /** For a narrowed request. */
   keyOf({ url, headers }: Request): string {
-    const values = [headers.cookie, ...this.#keyHeaders.map((name) => headers[name])];
+    const values = this.fields.map((name) => headers[name]);
     return values.some((value) => value !== undefined) ? `${url} ${JSON.stringify(values)}` : url;
   }
 

@@ -17,11 +17,14 @@ import type { Scenario } from "../scenario.ts";
 import { newBootId } from "./boot.ts";
 import { ControlClient } from "./control/client.ts";
 import type { Site } from "./control/protocol.ts";
+import { followSite } from "./follow-site.ts";
 import { standingSignature } from "./standing-signature.ts";
 
 export interface StandingProxyOptions extends ServerOptions, Pick<Scenario, "options"> {
   readonly cache: Omit<CacheSettings, "browserSize">;
   readonly originUrl: string;
+  /** The site's own, for an algorithm that reads it. */
+  readonly databaseUrl?: string | undefined;
   /** In Cache-Status, and to the origin. It should outlast a restart. */
   readonly name: string;
   readonly algorithm: Algorithm;
@@ -43,7 +46,9 @@ export async function serveStandingProxy(options: StandingProxyOptions): Promise
   const clock = new LiveClock(anchorAt(Date.now(), timeScale));
   const metrics = new PrometheusProbe();
   const connect = (url: string): Client => connectTo(url, clientOptionsFor(options.limits));
-  const upstream = connect(options.originUrl);
+  const origin = connect(options.originUrl);
+  const servers: Client[] = [origin];
+  const database = await followSite(options.algorithm, options.databaseUrl, clock);
   const parts: CacheOptions = {
     name,
     boot: newBootId(),
@@ -52,7 +57,13 @@ export async function serveStandingProxy(options: StandingProxyOptions): Promise
     protocol,
     capacityBytes: settings.proxySize,
     settings,
-    upstream,
+    upstream: { ...origin, database },
+    serverAt: (url) => {
+      const server = connect(url);
+      servers.push(server);
+      return server.handle;
+    },
+    warn: (message) => options.logger.warn(message),
     token,
   };
   const { peers: membership, originUrl, host } = options;
@@ -63,8 +74,8 @@ export async function serveStandingProxy(options: StandingProxyOptions): Promise
   const stop = async (): Promise<void> => {
     cache.close();
     await node?.leave();
-    if (protocol.algorithm.origin) await clock.sleep(GOODBYE_MS * timeScale);
-    await upstream.close();
+    if (protocol.algorithm.origin || database) await clock.sleep(GOODBYE_MS * timeScale);
+    await Promise.all([...servers, database].map((each) => each?.close()));
     clock.stop();
   };
   try {
@@ -86,9 +97,6 @@ async function agreeWithOrigin(proxy: StandingProxyOptions): Promise<Agreement> 
   const { algorithm, originUrl, options } = proxy;
   const { name } = algorithm;
   const alone = protocolOf(algorithm, { options, mode: "live" });
-  if (algorithm.readsDatabase) {
-    throw new InputError(`${name} reads the site's database, to which this proxy has no way`);
-  }
   if (!algorithm.origin) return { protocol: alone, timeScale: 1 };
 
   const { algorithms, timeScale } = await askOrigin(proxy);

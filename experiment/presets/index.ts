@@ -1,4 +1,5 @@
 import { cao2002 } from "./cao-2002.ts";
+import { dpc } from "./dpc.ts";
 import { hybrid } from "./hybrid.ts";
 import { integrated } from "./integrated.ts";
 import { partition } from "./partition.ts";
@@ -13,6 +14,7 @@ export const PRESETS: readonly Preset[] = [
   tpcw,
   cao2002,
   partition,
+  dpc,
   hybrid,
   integrated,
   twoTier,

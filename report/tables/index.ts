@@ -1,6 +1,7 @@
 import type { Study } from "../study.ts";
 import type { Table, TableMaker } from "../table.ts";
 import { anomalies } from "./anomalies.ts";
+import { assembly } from "./assembly.ts";
 import { availability } from "./availability.ts";
 import { construction } from "./construction.ts";
 import { cost } from "./cost.ts";
@@ -14,6 +15,7 @@ import { visibility } from "./visibility.ts";
 export const SUMMARY_TABLES: readonly TableMaker[] = [
   experience,
   cost,
+  assembly,
   construction,
   availability,
   differences,

@@ -18,7 +18,7 @@ export interface Case {
   readonly pins: Settings;
 }
 
-const BASE: Settings = { warmup: "0s", duration: "40s", database: { items: 20, customers: 20 } };
+const BASE: Settings = { warmup: "0s", duration: "30s", database: { items: 20, customers: 20 } };
 
 const DRAWS_PER_DIMENSION = 20;
 

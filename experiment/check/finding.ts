@@ -31,10 +31,14 @@ function outline({ case: { algorithm }, scenario, records }: Trial): string {
   const counted = (count: number, noun: string): string =>
     `${count} ${noun}${count === 1 ? "" : "s"}`;
   const options = (settingsOf(scenario).options as Record<string, Settings>)[algorithm.name] ?? {};
+  const { nodes, cooperation } = scenario.cluster;
+  const { pages } = scenario.origin;
   const parts = [
     `workload ${scenario.workload}`,
     `placement ${scenario.placement}`,
     counted(scenario.browsers, "browser"),
+    ...(nodes > 1 ? [`${nodes} proxies with cooperation ${cooperation}`] : []),
+    ...(pages === "plain" ? [] : [`origin.pages ${pages}`]),
     formatDuration(scenario.duration),
     counted(eventsIn(records, "fault").length, "fault"),
     ...assignmentsIn(options).map(([path, value]) => `${path} ${value}`),

@@ -51,19 +51,20 @@ export async function shrink(failing: Trial, bench: Bench): Promise<Trial> {
     }
   };
 
-  await dropFaults();
-  const before = best;
-  for (const { simpler = [] } of DIMENSIONS) {
-    const taken = new Set<string>();
-    for (const step of simpler) {
-      // A later step for the same settings is a lesser one, and what the user pinned stays.
-      const keys = pathsOf(step);
-      const pinned = pathsOf(failing.case.pins);
-      if (keys.some((key) => taken.has(key) || pinned.includes(key))) continue;
-      if (await attempt(step)) for (const key of keys) taken.add(key);
+  // What the user pinned stays. So does a step taken, since a later one for its settings is less.
+  const settled = new Set(pathsOf(failing.case.pins));
+  const simplify = async (): Promise<boolean> => {
+    const before = best;
+    for (const step of DIMENSIONS.flatMap(({ simpler = [] }) => simpler)) {
+      const paths = pathsOf(step);
+      if (paths.some((path) => settled.has(path)) || !(await attempt(step))) continue;
+      for (const path of paths) settled.add(path);
     }
-  }
-  if (best !== before) await dropFaults();
+    return best !== before;
+  };
+
+  do await dropFaults();
+  while (await simplify());
 
   const { violation, window } = best;
   if (violation?.atMs !== undefined) {

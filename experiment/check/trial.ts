@@ -46,8 +46,8 @@ export async function trySafety(subject: Case, bench: Bench): Promise<Trial> {
   return { case: subject, scenario, records, window, result, violation };
 }
 
-/** The least time that a write may take, for an algorithm whose times are not among its options. */
-const LEAST_PATIENCE_MS = 90_000;
+/** A short look clears most doubts. The long one allows for times that are not among the options. */
+const LEAST_PATIENCES_MS: readonly number[] = [10_000, 90_000];
 
 /**
  * Looks for what must never happen, and then for progress once the faults have ended. A short
@@ -56,28 +56,29 @@ const LEAST_PATIENCE_MS = 90_000;
 export async function tryCase(subject: Case, bench: Bench): Promise<Trial> {
   const trial = await trySafety(subject, bench);
   const { scenario, records, window, result } = trial;
-  if (trial.violation || !result) return trial;
   const { browsers, faults } = scenario;
-  if (faults.schedule.some((fault) => fault.kind !== "drift" && fault.for === undefined))
-    return trial;
+  const endless = faults.schedule.some((each) => each.kind !== "drift" && each.for === undefined);
+  if (trial.violation || !result || endless) return trial;
 
   const calmMs = calmFromMs(result.metrics);
   const longestMs = Math.max(0, ...timeOptionsOf(subject.algorithm, scenario).values());
-  const stretch = { fromMs: window.fromMs + calmMs, toMs: window.toMs, browsers };
-  if (!stallIn(records, { ...stretch, patienceMs: 2 * longestMs + 5000 })) return trial;
+  const calm = { fromMs: window.fromMs + calmMs, toMs: window.toMs };
+  if (!stallIn(records, { ...calm, browsers, patienceMs: longestMs + 5000 })) return trial;
 
-  // Time to settle, and then time for the slowest honest write, twice over.
-  const patienceMs = Math.max(LEAST_PATIENCE_MS, 3 * longestMs);
-  const longer = {
-    duration: formatDuration(calmMs + 3 * patienceMs),
-    origin: { writeTimeout: formatDuration(Math.max(scenario.origin.writeTimeout, patienceMs)) },
-    faults: { until: formatDuration(Math.min(faults.until ?? Infinity, scenario.duration)) },
-  };
-  const long = await trySafety({ ...subject, pins: overlay(subject.pins, longer) }, bench);
-  if (long.violation) return long;
-  const fromMs = stretch.fromMs + patienceMs;
-  const stall = stallIn(long.records, { fromMs, toMs: long.window.toMs, browsers, patienceMs });
-  if (!stall) return long;
-  const summary = `after ${formatDuration(patienceMs)} with no fault, ${stall}`;
+  let summary = "";
+  for (const leastMs of LEAST_PATIENCES_MS) {
+    // Time to settle, and then time for the slowest honest write, twice over.
+    const patienceMs = leastMs + 2 * longestMs;
+    const pins = overlay(subject.pins, {
+      duration: formatDuration(calmMs + 3 * patienceMs),
+      origin: { writeTimeout: formatDuration(Math.max(scenario.origin.writeTimeout, patienceMs)) },
+      faults: { until: formatDuration(Math.min(faults.until ?? Infinity, scenario.duration)) },
+    });
+    const long = await trySafety({ ...subject, pins }, bench);
+    const settled = { fromMs: calm.fromMs + patienceMs, toMs: long.window.toMs };
+    const stall = stallIn(long.records, { ...settled, browsers, patienceMs });
+    if (long.violation || !stall) return long;
+    summary = `after ${formatDuration(patienceMs)} with no fault, ${stall}`;
+  }
   return { ...trial, violation: { kind: "no-progress", summary } };
 }

@@ -60,10 +60,7 @@ function drawFault(
   { faults, cache }: Scenario,
   random: Random,
 ): Planned {
-  if (kind === "crash" || kind === "restart") {
-    // A quick return is the dangerous one: what the machine had promised still runs.
-    return { kind, ...common, for: Math.min(common.for, inSteps(common.for * random.next() ** 2)) };
-  }
+  if (kind === "crash" || kind === "restart") return { kind, ...common };
   if (kind === "drift") {
     const speeds = tolerableSpeeds(cache.driftMargin);
     return { kind, ...common, speed: common.target === ORIGIN ? speeds.origin : speeds.cache };

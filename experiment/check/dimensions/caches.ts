@@ -1,5 +1,5 @@
 import { EVICTIONS } from "../../../cache/eviction/index.ts";
-import { type Dimension, timeBetween } from "./dimension.ts";
+import type { Dimension } from "./dimension.ts";
 
 /** Every placement, and now and then a cache with room for only a few pages. */
 export const caches: Dimension = {
@@ -14,11 +14,9 @@ export const caches: Dimension = {
         proxySize: size(),
         browserSize: size(),
         eviction: random.pick(EVICTIONS).name,
-        timeout: timeBetween(random, 3000, 6000),
         // A wide margin lets clocks drift far enough to matter within a short lease.
         driftMargin: random.pick([0.01, 0.2, 0.4]),
       },
-      origin: { writeTimeout: random.chance(0.3) ? timeBetween(random, 1000, 8000) : "90s" },
     };
   },
   simpler: [{ placement: "proxy" }, { cache: { proxySize: "1MB", browserSize: "1MB" } }],

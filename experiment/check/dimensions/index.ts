@@ -1,7 +1,7 @@
 import { caches } from "./caches.ts";
 import type { Dimension } from "./dimension.ts";
 import { faults } from "./faults.ts";
-import { network } from "./network.ts";
+import { network, timeouts } from "./network.ts";
 import { shortTimes } from "./options.ts";
 import { pages } from "./pages.ts";
 import { topology } from "./topology.ts";
@@ -15,6 +15,7 @@ export const DIMENSIONS: readonly Dimension[] = [
   caches,
   topology,
   network,
+  timeouts,
   shortTimes,
   faults,
 ];

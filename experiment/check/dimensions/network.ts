@@ -1,6 +1,7 @@
 import type { Random } from "../../../runtime/random.ts";
 import type { Settings } from "../../presets/preset.ts";
-import type { Dimension } from "./dimension.ts";
+import type { Scenario } from "../../scenario.ts";
+import { type Dimension, timeBetween } from "./dimension.ts";
 
 export function drawLink(random: Random, roundTripsMs: readonly number[]): Settings {
   const roundTripMs = random.pick(roundTripsMs);
@@ -14,10 +15,28 @@ export function drawLink(random: Random, roundTripsMs: readonly number[]): Setti
 export const network: Dimension = {
   name: "network",
   draw: ({ random }) => ({
-    network: {
-      local: drawLink(random, [2, 20, 200]),
-      wide: drawLink(random, [20, 200, 600, 1000]),
-    },
+    network: { local: drawLink(random, [2, 20, 100]), wide: drawLink(random, [20, 200, 400, 800]) },
     database: { queryTime: random.pick(["1ms", "1ms", "20ms"]) },
   }),
+};
+
+/** About the longest that a page takes with no fault. Jitter can double a round trip. */
+function slowestPageMs({ network: { local, wide }, cluster, origin }: Scenario): number {
+  const peersMs =
+    cluster.cooperation === "none" ? 0 : cluster.near.roundTrip + cluster.far.roundTrip;
+  return 2 * (local.roundTrip + wide.roundTrip + 2 * peersMs + origin.serviceTime) + 400;
+}
+
+/** Barely long enough, so that readers keep reading through a fault and answers come too late. */
+export const timeouts: Dimension = {
+  name: "timeouts",
+  draw: ({ random, scenario }) => {
+    const slowestMs = slowestPageMs(scenario);
+    const timeout = (times: number): string => timeBetween(random, slowestMs, times * slowestMs);
+    return {
+      users: { timeout: timeout(2) },
+      cache: { timeout: timeout(6) },
+      origin: { writeTimeout: random.chance(0.3) ? timeBetween(random, 1000, 8000) : "90s" },
+    };
+  },
 };

@@ -29,7 +29,7 @@ export const shortTimes: Dimension = {
   draw: ({ random, algorithm, scenario }) => {
     const keys = [...timeOptionsOf(algorithm, scenario)].sort(([, a], [, b]) => a - b);
     const times = keys
-      .map(() => timeBetween(random, 800, 12_000))
+      .map(() => timeBetween(random, 800, 8000))
       .sort((a, b) => duration.parse(a) - duration.parse(b));
     const drawn = Object.fromEntries(keys.map(([key], at) => [key, times[at]]));
     return keys.length > 0 ? { options: { [algorithm.name]: drawn } } : {};

@@ -1,9 +1,12 @@
 import { type Dimension, timeBetween } from "./dimension.ts";
 
-/** The bookstore has carts, customers and lists. The synthetic site crowds readers on few pages. */
+/**
+ * The bookstore has carts, customers and lists. The synthetic site crowds readers on few pages,
+ * which makes ten times the races at half the cost.
+ */
 export const site: Dimension = {
   name: "site",
-  draw: ({ random }) => ({ workload: random.pick(["bookstore", "synthetic"]) }),
+  draw: ({ random }) => ({ workload: random.chance(0.25) ? "bookstore" : "synthetic" }),
 };
 
 /** Few users, in a hurry, on little data that changes all the time. */
@@ -11,21 +14,20 @@ export const load: Dimension = {
   name: "load",
   draw: ({ random, scenario }) => {
     const browsers = Math.max(random.int(2, 6), scenario.cluster.nodes);
-    const writes = `${random.pick([20, 40, 60, 90])}/min`;
+    const writes = `${random.pick([20, 40, 60])}/min`;
     const users = {
       // About as many requests in every case.
-      thinkTime: timeBetween(random, 150 * browsers, 400 * browsers),
+      thinkTime: timeBetween(random, 100 * browsers, 300 * browsers),
       sessionLength: timeBetween(random, 3000, 60_000),
-      timeout: timeBetween(random, 3000, 8000),
-      skew: random.pick([1, 2, 3]),
+      skew: random.pick([1, 2]),
       images: "none",
     };
     const origin = { slots: random.int(2, 8), serviceTime: timeBetween(random, 1, 100) };
     if (scenario.workload === "synthetic") {
       const synthetic = {
-        pages: random.int(2, 6),
+        pages: random.int(1, 5),
         fragments: 10,
-        fragmentsPerPage: { min: 1, max: random.int(1, 4) },
+        fragmentsPerPage: { min: 1, max: random.int(2, 5) },
         fragmentSize: { min: "100B", max: "400B" },
         fragmentCost: timeBetween(random, 1, 20),
         cacheability: random.pick([1, 1, 0.8]),

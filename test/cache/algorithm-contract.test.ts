@@ -7,7 +7,7 @@ import { revocableLease } from "../../cache/consistency/revocable-lease.ts";
 import { ttl } from "../../cache/consistency/ttl.ts";
 import { configure } from "../../cache/protocol.ts";
 import { PLACEMENTS, type Placement, weather } from "./storm.ts";
-import { MINUTE, type Node, simulate, tagsUpTo, type World } from "./world.ts";
+import { MINUTE, type Node, SECOND, simulate, tagsUpTo, type World } from "./world.ts";
 
 const SEEDS = Number(process.env.STORM_SEEDS ?? 8);
 
@@ -74,7 +74,50 @@ describe.each(ALGORITHMS.map((each) => [each.name, each] as const))("%s", (name,
       }),
     );
 
+    test(
+      "gives a cookie on a public page only to the shopper it was made for",
+      placed(async (world, front) => {
+        world.alter = (response, { headers }) => ({ ...response, cookies: [`id=${headers.from}`] });
+        const visit = async (from: string) =>
+          expect([[], [`id=${from}`]]).toContainEqual(
+            (await front.get("/a", { from })).cookies ?? [],
+          );
+        await Promise.all([visit("ann"), visit("bob")]);
+        await visit("cat");
+      }),
+    );
+
+    test(
+      "never lets a date confirm a copy whose ETag has changed",
+      placed(async (world, front) => {
+        const date = new Date(world.clock.now()).toUTCString();
+        world.alter = (response) => ({
+          ...response,
+          headers: { ...response.headers, "last-modified": date },
+        });
+        const { etag } = (await front.get("/a")).headers;
+        await world.write("a");
+        await world.sleep(5 * MINUTE);
+        const again = await front.get("/a", { "if-none-match": etag, "if-modified-since": date });
+        expect([again.status, again.body.toString()]).toEqual(
+          name === "infinite" ? [304, ""] : [200, '{"a":1}'],
+        );
+      }),
+    );
+
     if (algorithm.guarantee === "strong") {
+      test(
+        "shows a write to every later reader, though an older reply is still on its way",
+        placed(async (world, front) => {
+          front.down.holdNext(3 * SECOND);
+          const first = front.read("a");
+          await world.sleep(SECOND);
+          await world.write("a");
+          expect(await Promise.all([first, front.read("a")])).toEqual([0, 1]);
+          expect(await front.read("a")).toBe(1);
+        }),
+      );
+
       test("serves nothing stale through faults, and makes progress after them", async () => {
         const { stale, hits } = await storms(algorithm, placement);
         expect(stale).toEqual([]);

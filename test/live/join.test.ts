@@ -8,12 +8,12 @@ import { TOKEN_FIELD } from "../../runtime/token.ts";
 import { runBusyShop } from "../support/scenarios.ts";
 import { changePrice, standingBookstore, TOKEN, until } from "./support.ts";
 
-const SITE = { timeScale: 10 };
+const SITE = { timeScale: 5 };
 
 /** Caches in browsers need no process of their own, which keeps these runs cheap. */
 const join = (url: string, settings = {}, options = {}) => {
   const { origin, ...rest } = settings as { origin?: object };
-  const run = { mode: "live", placement: "browser", browsers: 4, duration: "30s", ...SITE };
+  const run = { mode: "live", placement: "browser", browsers: 4, duration: "15s", ...SITE };
   return runBusyShop({ ...run, ...rest, origin: { ...origin, url } }, { token: TOKEN, ...options });
 };
 
@@ -25,9 +25,9 @@ function controlOf(url: string) {
 
 describe("a run against a bookstore that is already running", () => {
   const settings = {
-    mix: "browsing",
-    users: { thinkTime: "300ms", skew: 3 },
-    options: { lease: { length: "4s" } },
+    browsers: 12,
+    users: { thinkTime: "600ms", skew: 5, priceChanges: "4/s" },
+    options: { lease: { length: "2s" } },
     network: { wide: { roundTrip: "40ms" } },
   };
 
@@ -64,7 +64,7 @@ describe("a run against a bookstore that is already running", () => {
       expect(error).toBeInstanceOf(InputError);
       return error.message;
     };
-    expect(await refusal({ timeScale: 2 })).toMatch(/time scale of 10, and this run at 2/);
+    expect(await refusal({ timeScale: 2 })).toMatch(/time scale of 5, and this run at 2/);
     expect(await refusal({ origin: { slots: 9 } })).toMatch(/^origin.slots: .* has 4, .* 9/);
     expect(await refusal({ workload: "synthetic" })).toMatch(/serves the bookstore/);
     expect(await refusal({}, { token: "another" })).toMatch(/the token is wrong/);

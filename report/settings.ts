@@ -1,5 +1,6 @@
 import type { RunResult } from "../experiment/results.ts";
 import { bandwidth, duration, rate, size } from "../runtime/units.ts";
+import { elided } from "./wording.ts";
 
 /** A run's settings as text, by dotted path. */
 export type Settings = ReadonlyMap<string, string>;
@@ -97,10 +98,7 @@ export function describe(settings: Settings, paths: readonly string[]): string {
     if (value !== undefined && LEADING.includes(path)) return [value];
     const isAmbiguous =
       !isOption(path) && paths.some((other) => other !== path && lastOf(other) === lastOf(path));
-    return [`${isAmbiguous ? path : lastOf(path)}=${shortened(value ?? "unset")}`];
+    return [`${isAmbiguous ? path : lastOf(path)}=${elided(value ?? "unset", LONGEST_VALUE)}`];
   });
   return words.join(" ");
 }
-
-const shortened = (text: string): string =>
-  text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE - 1)}…` : text;

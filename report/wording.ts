@@ -52,3 +52,11 @@ export function listed(items: readonly string[], most: number = 8): string {
 /** Without the characters that would steer a terminal, break a line or reverse the text. */
 export const printable = (text: string): string =>
   text.replace(/[\t\n\r\u2028\u2029]+/g, " ").replace(/[\p{Cc}\p{Bidi_Control}]/gu, "\uFFFD");
+
+/** On one line of at most `most` characters. It keeps both ends, since labels differ at either. */
+export function elided(text: string, most: number): string {
+  const signs = [...printable(text)];
+  if (signs.length <= most) return signs.join("");
+  const head = Math.floor(most / 2);
+  return [...signs.slice(0, head), "…", ...signs.slice(head + 1 - most)].join("");
+}

@@ -1,5 +1,5 @@
 import type { ScaleOptions } from "@observablehq/plot";
-import type { Unit } from "../../wording.ts";
+import { elided, type Unit } from "../../wording.ts";
 
 /** "1.5 s" and "10%", where a table has "1.50 s" and "10.0%". */
 export const tickText =
@@ -34,7 +34,7 @@ export const MARGINS = {
 } as const;
 
 export const titled = (label: string): ScaleOptions => ({
-  label,
+  label: elided(label, 48),
   labelAnchor: "center",
   labelArrow: "none",
 });

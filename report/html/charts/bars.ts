@@ -3,6 +3,7 @@ import { type Figure, read } from "../../figure.ts";
 import type { Configuration } from "../../study.ts";
 import { cellOf, NOTHING, textOf } from "../../table.ts";
 import { textWidth, WIDTH } from "./plot.ts";
+import { elided } from "../../wording.ts";
 
 const ROW_HEIGHT = 24;
 const LONGEST_NAME = 26;
@@ -13,13 +14,9 @@ export interface Bar {
   readonly fill: string;
 }
 
-/** Keeps both ends, since labels differ at either. */
-const elided = (name: string): string =>
-  name.length > LONGEST_NAME ? `${name.slice(0, 11)}…${name.slice(12 - LONGEST_NAME)}` : name;
-
 /** The frame of a chart with a row for each name. Rows go by position, as names may be cut. */
 export function rowsOf(names: readonly string[]): Plot.PlotOptions & { marginLeft: number } {
-  const shown = names.map(elided);
+  const shown = names.map((name) => elided(name, LONGEST_NAME));
   return {
     height: names.length * ROW_HEIGHT + 8,
     marginTop: 6,

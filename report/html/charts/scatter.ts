@@ -7,6 +7,8 @@ import { dots, type Point, type Series } from "./series.ts";
 
 const HEIGHT = 290;
 const MOST_NAMED = 10;
+/** Longer names go in a legend. */
+const LONGEST_NAME = 26;
 const INNER_WIDTH = WIDTH - MARGINS.marginLeft - MARGINS.marginRight;
 const INNER_HEIGHT = HEIGHT - MARGINS.marginTop - MARGINS.marginBottom;
 /** Between a point and its name. */
@@ -20,7 +22,8 @@ interface Spot extends Point {
 }
 
 export const isNamed = (series: readonly Series<readonly Configuration[]>[]): boolean =>
-  series.length <= MOST_NAMED && series.every(({ data }) => data.length === 1);
+  series.length <= MOST_NAMED &&
+ series.every(({ name, data }) => data.length === 1 && name.length <= LONGEST_NAME);
 
 /** A point for each configuration, with its intervals. A few points are named in place. */
 export function scatter(

@@ -5,6 +5,7 @@ import { chunks, distinct, groupBy } from "../../collections.ts";
 import { estimateOf, type Figure } from "../../figure.ts";
 import { amountOf, describe, isContender } from "../../settings.ts";
 import type { Configuration, Study } from "../../study.ts";
+import { elided } from "../../wording.ts";
 import { fromZero, MARGINS, titled } from "./axes.ts";
 import { chart, type Panel, row, textWidth, WIDTH } from "./plot.ts";
 import { dots, legend, line, MOST_SERIES, type Series, styled } from "./series.ts";
@@ -110,7 +111,7 @@ function axisOf(values: readonly string[]): Axis {
   const ticks = new Map<number, string>();
   let freeFrom = -Infinity;
   for (const value of sorted) {
-    const text = value.length > 20 ? `${value.slice(0, 19)}…` : value;
+    const text = elided(value, 20);
     const centre = warp(placeOf(value)) * pixelsPerUnit;
     if (centre - textWidth(text) / 2 < freeFrom) continue;
     ticks.set(placeOf(value), text);

@@ -4,7 +4,7 @@ import { formatDuration } from "../../../runtime/units.ts";
 import { type Html, html } from "../../../site/html.ts";
 import { distinct } from "../../collections.ts";
 import { hasRepeats } from "../../study.ts";
-import { decimal, listed, number, time, type Unit } from "../../wording.ts";
+import { decimal, elided, listed, number, time, type Unit } from "../../wording.ts";
 import { tickText, titled } from "../charts/axes.ts";
 import { chart, HALO, panels, row } from "../charts/plot.ts";
 import { type Batch, batchesOf } from "../charts/series.ts";
@@ -120,7 +120,7 @@ function strips({ series }: Batch, { title, unit, of }: Track): Html | undefined
       Plot.ruleY([0], { strokeOpacity: 0.35 }),
       Plot.text(runs, {
         fy: "strip",
-        text: "name",
+        text: ({ name }) => elided(name, 44),
         frameAnchor: "top-left",
         dx: 2,
         dy: 3,

@@ -6,12 +6,14 @@ import { check } from "./check.ts";
 import { explain } from "./explain.ts";
 import { list } from "./list.ts";
 import { proxy } from "./proxy.ts";
+import { report } from "./report.ts";
 import { run } from "./run.ts";
 import { triggers } from "./triggers.ts";
 
 /** In the order of the help. */
 const COMMANDS: readonly Command[] = [
   run,
+  report,
   bookstore,
   proxy,
   triggers,

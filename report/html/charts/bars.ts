@@ -2,8 +2,8 @@ import * as Plot from "@observablehq/plot";
 import { type Figure, read } from "../../figure.ts";
 import type { Configuration } from "../../study.ts";
 import { cellOf, NOTHING, textOf } from "../../table.ts";
-import { textWidth, WIDTH } from "./plot.ts";
 import { elided } from "../../wording.ts";
+import { textWidth, WIDTH } from "./plot.ts";
 
 const ROW_HEIGHT = 24;
 const LONGEST_NAME = 26;

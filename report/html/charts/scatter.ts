@@ -23,7 +23,7 @@ interface Spot extends Point {
 
 export const isNamed = (series: readonly Series<readonly Configuration[]>[]): boolean =>
   series.length <= MOST_NAMED &&
- series.every(({ name, data }) => data.length === 1 && name.length <= LONGEST_NAME);
+  series.every(({ name, data }) => data.length === 1 && name.length <= LONGEST_NAME);
 
 /** A point for each configuration, with its intervals. A few points are named in place. */
 export function scatter(

@@ -14,8 +14,8 @@ export const twoTier: Preset = {
   settings: {
     workload: "synthetic",
     // The study ran each experiment twice, and measured the second run.
-    warmup: "10m",
-    duration: "10m",
+    warmup: "6m",
+    duration: "6m",
     synthetic: {
       requests: "recurring",
       recurring: { recurrence: 0.8 },
@@ -29,8 +29,8 @@ export const twoTier: Preset = {
     users: { thinkTime: "4s" },
     origin: { slots: 1000, serviceTime: "0ms" },
     network: { local: LAN, wide: LAN },
-    // 7.5% of the 2,400 objects that eight nodes are asked for, and 2% of thirty nodes' 9,000.
-    cache: { proxySize: "2MB" },
+    // 7.5% of the 1,440 objects that eight nodes are asked for, and 2% of thirty nodes' 5,400.
+    cache: { proxySize: "1.3MB" },
     // Five bits are Squid's, on which the study's prototype was built.
     cluster: { browsersPerNode: 5, near: LAN, far: LAN, digestPeriod: "60s", digestBits: 5 },
     options: { ttl: { lifetime: "365d" } },

@@ -56,6 +56,8 @@ const definition = z.strictObject({
   options: schema.optional(),
   grant: schema.optional(),
   readsDatabase: z.boolean().optional(),
+  transferable: z.boolean().optional(),
+  solitary: z.string().optional(),
   shared: callable.optional(),
   cache: callable,
   origin: callable.optional(),

@@ -4,6 +4,7 @@ import { anomalies } from "./anomalies.ts";
 import { assembly } from "./assembly.ts";
 import { availability } from "./availability.ts";
 import { construction } from "./construction.ts";
+import { cooperation } from "./cooperation.ts";
 import { cost } from "./cost.ts";
 import { differences } from "./differences.ts";
 import { experience } from "./experience.ts";
@@ -15,6 +16,7 @@ import { visibility } from "./visibility.ts";
 export const SUMMARY_TABLES: readonly TableMaker[] = [
   experience,
   cost,
+  cooperation,
   assembly,
   construction,
   availability,

@@ -12,39 +12,45 @@ import { dots, legend, line, MOST_SERIES, type Series, styled } from "./series.t
 
 type Lines = readonly Series<readonly Configuration[]>[];
 
-/** Each figure against one setting: a line for each contender, and a panel for other conditions. */
+/**
+ * Each figure against one setting: a line for each contender, and a panel for other conditions.
+ * With `lineOf`, each value of that setting has a line, and the other contenders have panels.
+ */
 export function sweepPanels(
   study: Study,
   axis: string,
   figures: Readonly<Record<string, Figure>>,
+  lineOf?: string,
 ): Panel[] {
-  const rest = study.axes.filter((path) => path !== axis);
-  const nameOf = ({ algorithm, settings, take }: Configuration): string =>
+  const rest = study.axes.filter((path) => path !== axis && path !== lineOf);
+  const contenderOf = ({ algorithm, settings, take }: Configuration): string =>
     [algorithm.name, describe(settings, rest.filter(isContender)), take > 1 && `#${take}`]
       .filter(Boolean)
       .join(" ");
   const conditions = rest.filter((path) => !isContender(path));
+  const nameOf = (each: Configuration): string =>
+    lineOf ? valueOn(lineOf, each) : contenderOf(each);
+  const panelOf = (each: Configuration): string =>
+    [lineOf && contenderOf(each), describe(each.settings, conditions)].filter(Boolean).join(" ");
   const swept = study.configurations.filter(
     ({ settings }) => settings.has(axis) || !isContender(axis),
   );
 
-  return [...groupBy(swept, ({ settings }) => describe(settings, conditions))].flatMap(
-    ([label, members]) => {
-      const lines = [...groupBy(members, nameOf)].filter(([, points]) => points.length > 1);
-      return chunks(lines, MOST_SERIES).map((batch, at, all) => ({
-        title: [`By ${axis}`, label, all.length > 1 && `${at + 1} of ${all.length}`]
-          .filter(Boolean)
-          .join(", "),
-        draw: (): Html => {
-          const series = styled(study, batch);
-          const charts = Object.entries(figures).map(([title, figure]) =>
-            sweepChart(title, series, axis, figure),
-          );
-          return html`${legend(series)}${row(charts)}`;
-        },
-      }));
-    },
-  );
+  return [...groupBy(swept, panelOf)].flatMap(([label, members]) => {
+    const lines = [...groupBy(members, nameOf)].filter(([, points]) => points.length > 1);
+    return chunks(lines, MOST_SERIES).map((batch, at, all) => ({
+      title: [`By ${axis}`, label, all.length > 1 && `${at + 1} of ${all.length}`]
+        .filter(Boolean)
+        .join(", "),
+      draw: (): Html => {
+        const series = styled(study, batch);
+        const charts = Object.entries(figures).map(([title, figure]) =>
+          sweepChart(title, series, axis, figure),
+        );
+        return html`${legend(series)}${row(charts)}`;
+      },
+    }));
+  });
 }
 
 const valueOn = (axis: string, { settings }: Configuration): string =>

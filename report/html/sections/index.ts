@@ -1,4 +1,5 @@
 import type { Section } from "../section.ts";
+import { cluster } from "./cluster.ts";
 import { configuration } from "./configuration.ts";
 import { diagnosis } from "./diagnosis.ts";
 import { distributions } from "./distributions.ts";
@@ -12,6 +13,7 @@ import { tradeOff } from "./trade-off.ts";
 export const SECTIONS: readonly Section[] = [
   tradeOff,
   comparison,
+  cluster,
   distributions,
   sweeps,
   timeline,

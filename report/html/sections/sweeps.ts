@@ -1,6 +1,7 @@
 import { html } from "../../../site/html.ts";
 import * as figures from "../../figures.ts";
 import { hasRepeats } from "../../study.ts";
+import { NODES, SCHEME } from "../../tables/cooperation.ts";
 import { panels } from "../charts/plot.ts";
 import { sweepPanels } from "../charts/sweep.ts";
 import { remark } from "../markup.ts";
@@ -19,7 +20,10 @@ export const sweeps: Section = {
   id: "sweeps",
   title: "Sweeps",
   render: (study) => {
-    const drawn = study.axes.flatMap((axis) => panels(sweepPanels(study, axis, SWEPT)) ?? []);
+    // The section on clusters draws these.
+    const taken = study.differing.includes(NODES) ? [NODES, SCHEME] : [];
+    const axes = study.axes.filter((axis) => !taken.includes(axis));
+    const drawn = axes.flatMap((axis) => panels(sweepPanels(study, axis, SWEPT)) ?? []);
     if (drawn.length === 0) return undefined;
     const bars = hasRepeats(study)
       ? "Whiskers are 95% confidence intervals, cut off at zero."

@@ -125,7 +125,7 @@ function winners(groups: readonly Group[]): string | false {
     .map(([outcome, { length }]) => `${outcome} in ${length}`);
   return (
     contests.length > 0 &&
-    `Under ${contests.length} sets of conditions, the quickest way to stay fresh was ${listed(clauses)}.`
+    `Across ${contests.length} sets of conditions, the quickest way to stay fresh was ${listed(clauses)}.`
   );
 }
 

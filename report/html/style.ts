@@ -40,7 +40,13 @@ details details { margin-left: 1rem; }
 .warnings li + li { margin-top: 0.4rem; }
 .warnings li::before { content: "Warning: "; font-weight: 600; color: var(--alarm); }
 
-.scroll { width: fit-content; max-width: 100%; max-height: 85vh; overflow: auto; }
+.scroll {
+  width: fit-content; max-width: 100%; max-height: 85vh; overflow: auto;
+  /* A shadow on the right, which the table's own end covers once there is no more to see. */
+  background:
+    linear-gradient(var(--paper) 0 0) right / 1.2rem 100% no-repeat local,
+    linear-gradient(to left, var(--rule), transparent) right / 1.2rem 100% no-repeat;
+}
 table { border-spacing: 0; font-size: 0.875rem; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.3rem 0.65rem; text-align: right; white-space: nowrap; }
 thead { position: sticky; top: 0; z-index: 1; background: var(--paper); color: var(--faint); }
@@ -57,7 +63,9 @@ td small { font-size: 0.75rem; }
 .alarm { color: var(--alarm); font-weight: 700; }
 .settings td { white-space: normal; overflow-wrap: anywhere; }
 @media (max-width: 40rem) {
-  tbody th { min-width: 8.5rem; max-width: 45vw; white-space: normal; }
+  table { font-size: 0.8rem; }
+  th, td { padding-inline: 0.4rem; }
+  tbody th { min-width: 6.5rem; max-width: 40vw; white-space: normal; }
   tr > :first-child { border-right: 1px solid var(--rule); }
 }
 

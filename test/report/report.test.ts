@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { MEASURES } from "../../experiment/metrics/index.ts";
 import { resolveScenario, settingsOf } from "../../experiment/resolve.ts";
 import { resultsSchema } from "../../experiment/results.ts";
 import { compare } from "../../report/figure.ts";
@@ -168,7 +170,7 @@ describe("the finding", () => {
 
   test("counts winners in a large study", () => {
     expect(finding(hundred().runs)).toContain(
-      "Under 20 sets of conditions, the quickest way to stay fresh was lease in 20",
+      "Across 20 sets of conditions, the quickest way to stay fresh was lease in 20",
     );
   });
 });
@@ -345,4 +347,11 @@ describe("formats", () => {
     expect(text).toContain("lease");
     expect(text).not.toMatch(/NaN|undefined|Infinity|served nothing stale/);
   });
+});
+
+test("the manual explains every metric", () => {
+  const manual = readFileSync(new URL("../../docs/reports.md", import.meta.url), "utf8");
+  const explained = manual.match(/^\| `[^|]+/gm).join();
+  const names = MEASURES.flatMap(({ shape }) => Object.keys(shape));
+  expect(names.filter((name) => !explained.includes(`\`${name}\``))).toEqual([]);
 });

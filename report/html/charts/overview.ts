@@ -18,7 +18,8 @@ const COLUMNS = [
   ["Mean wait of a write", writeWait("mean")],
 ] as const;
 
-const COLUMN_WIDTH = 190;
+const COLUMN_WIDTH = 195;
+const GAP = 20;
 const TOP = 20;
 /** Drawn at the size of the report's charts, and shown larger. */
 const ZOOM = 1.2;
@@ -35,7 +36,7 @@ export function overview(study: Study): string {
   const { marginLeft: left, height: rowsHeight = 0 } = rowsOf(rows.map(({ name }) => name));
   const columns = COLUMNS.map(([title, figure], at) => {
     const x = left + at * COLUMN_WIDTH;
-    const named = bars(rows, figure, left + COLUMN_WIDTH);
+    const named = bars(rows, figure, left + COLUMN_WIDTH - GAP);
     const options = at === 0 ? named : { ...named, y: { ...named.y, axis: null } };
     return html`<text x="${x}" y="14" font-weight="600">${title}</text>
       <g transform="translate(${x - left} ${TOP})">${draw(title, options)}</g>`;

@@ -30,17 +30,19 @@ function charts(study: Study): Html {
     configuration: data[0],
     fill: look.colour,
   }));
+  const isWaiting = study.runs.some(({ metrics }) => metrics.writeWaitMs.mean);
   return html`${remark(`Lower and further left is better.${hasRepeats(study) ? " Whiskers are 95% confidence intervals." : ""}`)}
     ${!isNamed(series) && legend(series, false)}
     ${row([
       chart("Mean response time", scatter(series, STALE, meanResponseTime)),
       chart("Origin load, in page requests a second", scatter(series, STALE, originLoad)),
-      chart(
-        "Mean wait of a write",
-        isNamed(series)
-          ? bars(waits, writeWait("mean"))
-          : scatter(series, STALE, writeWait("mean")),
-      ),
+      isWaiting &&
+        chart(
+          "Mean wait of a write",
+          isNamed(series)
+            ? bars(waits, writeWait("mean"))
+            : scatter(series, STALE, writeWait("mean")),
+        ),
     ])}`;
 }
 

@@ -104,8 +104,8 @@ async function buildTheRest(
     return !built.has(fragment) && !earlier?.isClear(earlier.content.tags);
   };
   const build = async (sql: Sql): Promise<void> => {
-    for (let next = wanted.find(isLacking); next; next = wanted.find(isLacking)) {
-      built.set(next, await next.build(sql));
+    for (let next = wanted.filter(isLacking); next.length > 0; next = wanted.filter(isLacking)) {
+      await Promise.all(next.map(async (each) => built.set(each, await each.build(sql))));
     }
   };
   if (wanted.some(isLacking)) await visit.read(build);

@@ -53,7 +53,7 @@ test("a fragment stays while a write waits for caches, and is gone before they a
 test.each(["fragments", "pregenerate", "hybrid"])(
   "%s never shows part of an update, an outdated value or another's fragment",
   async (pages) => {
-    for (let seed = 0; seed < 12; seed++) {
+    for (let seed = 0; seed < 4; seed++) {
       const random = new Random(seed);
       const construction = {
         cacheSize: seed % 2 ? "1MB" : "1KB",

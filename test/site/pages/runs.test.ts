@@ -1,19 +1,26 @@
 import { expect, test } from "vitest";
 import { resolveScenario } from "../../../experiment/resolve.ts";
 import { runScenario } from "../../../experiment/run.ts";
+import { studyOf } from "../../../report/study.ts";
+import { textOf } from "../../../report/table.ts";
+import { construction } from "../../../report/tables/construction.ts";
 import { testPostgres } from "../../support/database.ts";
 import { runBusyShop } from "../../support/scenarios.ts";
 
-test("on the bookstore, hybrid cuts construction time, and leases stay strong over it", async () => {
-  const run = async (pages) => {
-    const settings = { algorithm: "lease", options: { lease: { length: "1s" } }, duration: "30s" };
-    return (await runBusyShop({ ...settings, origin: { pages } })).metrics;
-  };
-  const [plain, hybrid] = [await run("plain"), await run("hybrid")];
+test("on the bookstore, hybrid cuts construction time under leases, and the report shows it", async () => {
+  const settings = { algorithm: "lease", options: { lease: { length: "1s" } }, duration: "30s" };
+  const run = (pages) => runBusyShop({ ...settings, origin: { pages } });
+  const runs = [await run("plain"), await run("hybrid")];
+  const [plain, hybrid] = runs.map(({ metrics }) => metrics);
   expect(plain.construction).toMatchObject({ fragmentHitRatio: null, pregenerations: null });
-  expect(hybrid.constructionTimeMs.mean).toBeLessThan(0.7 * plain.constructionTimeMs.mean);
   expect(hybrid.construction.pregenerations.used).toBeGreaterThan(10);
   expect(hybrid).toMatchObject({ staleHits: 0, unjudgedPages: 0, failures: {} });
+
+  const saving = 1 - hybrid.constructionTimeMs.mean / plain.constructionTimeMs.mean;
+  expect(saving).toBeGreaterThan(0.3);
+  const tableOf = (shown) => construction(studyOf({ format: 1, runs: shown }));
+  expect(tableOf(runs).rows[1].map(textOf)).toContain(`-${(saving * 100).toFixed(1)}%`);
+  expect(tableOf(runs.slice(0, 1))).toBeUndefined();
 });
 
 const SMALL_SITE = {

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { NO_PROBE } from "../../../runtime/probe.ts";
 import { Random } from "../../../runtime/random.ts";
@@ -18,18 +19,21 @@ const PAGES = [
   "/order-inquiry",
 ];
 
-/** All that two customers are sent as they go round the shop, with every kind of write between. */
-async function tour(pages) {
+/** A page builder, and the names that it has counted. */
+function building(pages) {
   const counts = {};
-  const probe = { ...NO_PROBE, count: (name) => Object.assign(counts, { [name]: true }) };
-  const onError = (error) => expect.unreachable(error);
   const options = {
     settings: pageSettings.parse({ pages }),
-    probe,
+    probe: { ...NO_PROBE, count: (name) => Object.assign(counts, { [name]: true }) },
     random: new Random(1),
-    onError,
+    onError: (error) => expect.unreachable(error),
   };
-  const pageBuilder = (application, routes) => createPageBuilder(options, application, routes);
+  return { counts, pageBuilder: (site, routes) => createPageBuilder(options, site, routes) };
+}
+
+/** All that two customers are sent as they go round the shop, with every kind of write between. */
+async function tour(pages) {
+  const { counts, pageBuilder } = building(pages);
   const sent = [];
   await withShop({ pageBuilder }, async ({ shopper, clock }) => {
     const [ann, bob] = [shopper(), shopper()];
@@ -63,4 +67,29 @@ test("the bookstore's pages and headers are the same however they are built", as
     "pages.pregeneratedHits": true,
   });
   expect(hybrid.sent).toEqual(plain.sent);
+});
+
+test("on the wall clock, with readers racing every commit, a new price shows at once", async () => {
+  const { counts, pageBuilder } = building("hybrid");
+  await withShop({ live: true, pageBuilder }, async ({ shopper }) => {
+    const url = "/product-detail?item=7";
+    let racing = true;
+    const race = async (customer) => {
+      const reader = shopper();
+      await reader.get(`/?customer=${customer}`);
+      while (racing) await reader.get(url).then(() => setImmediate());
+    };
+    const readers = [1, 2, 3].map(race);
+    try {
+      const clerk = shopper();
+      for (let discount = 1; discount <= 15; discount++) {
+        const { facts } = await clerk.post("/admin-price", { item: 7, discount });
+        for (const _ of [1, 2]) expect((await clerk.get(url)).facts).toMatchObject(facts);
+      }
+    } finally {
+      racing = false;
+      await Promise.all(readers);
+    }
+  });
+  expect(counts).toHaveProperty(["pages.fragmentHits"]);
 });

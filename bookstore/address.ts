@@ -54,12 +54,19 @@ export const addressLinesSql = (column: string): string => `(
 export const addressBlock = (lines: readonly string[]): Html =>
   html`${lines.filter(Boolean).map((line, at) => html`${at > 0 && html`<br>`}${line}`)}`;
 
+/** As one value, since a row for each country would cost more than the rest of the page. */
+const COUNTRIES_SQL = `
+  SELECT string_agg(co_id || E'\\t' || co_name, E'\\n' ORDER BY co_id) AS list FROM country`;
+
+let latestMenu: { readonly list: string; readonly html: Html } | undefined;
+
 const countries = defineFragment("countries", "shared", async (sql) => {
-  const rows = await sql.query<{ id: number; name: string }>(
-    "SELECT co_id AS id, co_name AS name FROM country ORDER BY co_id",
-  );
-  const options = rows.map(({ id, name }) => [id, name] as const);
-  return { html: select("Country", "country", options), tags: [] };
+  const { list } = only(await sql.query<{ list: string }>(COUNTRIES_SQL));
+  if (latestMenu?.list !== list) {
+    const options = list.split("\n").map((line) => line.split("\t") as [string, string]);
+    latestMenu = { list, html: select("Country", "country", options) };
+  }
+  return { html: latestMenu.html, tags: [] };
 });
 
 export function addressFields(required: boolean): Layout {

@@ -28,9 +28,9 @@ const SAVE_SQL = `
     DELETE FROM best_seller
     WHERE bs_subject = ANY ($1::text[]) AND (bs_subject, bs_rank) NOT IN (SELECT subject, rank FROM due)
   )
-  INSERT INTO best_seller (bs_subject, bs_rank, bs_i_id) SELECT * FROM due
-  ON CONFLICT (bs_subject, bs_rank) DO UPDATE SET bs_i_id = excluded.bs_i_id
-  WHERE best_seller.bs_i_id <> excluded.bs_i_id`;
+  INSERT INTO best_seller (bs_subject, bs_rank, bs_i_id)
+  SELECT * FROM due EXCEPT SELECT bs_subject, bs_rank, bs_i_id FROM best_seller
+  ON CONFLICT (bs_subject, bs_rank) DO UPDATE SET bs_i_id = excluded.bs_i_id`;
 
 async function refresh(database: Database, writer: Writer): Promise<void> {
   const lists = await database.read((sql) => sql.query<List>(CHANGED_SQL));

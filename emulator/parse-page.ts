@@ -50,7 +50,7 @@ class PageReader {
       url: this.#body?.get("data-url"),
       whole,
       exits: this.#exits,
-      images: this.#images,
+      images: detached(this.#images),
       facts: detached(this.#facts),
       customers: this.#customers,
       lines: this.#lines,

@@ -57,6 +57,7 @@ export class Coordinator {
     return () => {
       if (this.#halves.get(signature) === half) this.#halves.delete(signature);
       half.stop();
+      this.#measureState();
     };
   }
 

@@ -6,7 +6,7 @@ import { meterPath, ROUTE, runPath, runSchema } from "../../experiment/live/cont
 import { InputError } from "../../runtime/errors.ts";
 import { TOKEN_FIELD } from "../../runtime/token.ts";
 import { runBusyShop } from "../support/scenarios.ts";
-import { changePrice, standingBookstore, TOKEN, until } from "./support.ts";
+import { changePrice, metricsOf, standingBookstore, TOKEN, until } from "./support.ts";
 
 const SITE = { timeScale: 5 };
 
@@ -21,6 +21,16 @@ function controlOf(url: string) {
   const control = new ControlClient(url, TOKEN);
   onTestFinished(() => control.close());
   return control;
+}
+
+async function grantOf(url: string, signature: string) {
+  const headers = {
+    [TOKEN_FIELD]: TOKEN,
+    [PROTOCOL_FIELD.cache]: "proxy@1",
+    [PROTOCOL_FIELD.algorithm]: signature,
+  };
+  const response = await fetch(`${url}/product-detail?item=1`, { headers });
+  return response.headers.get(PROTOCOL_FIELD.grant);
 }
 
 describe("a run against a bookstore that is already running", () => {
@@ -91,22 +101,25 @@ test("a silent driver's run expires, and the writes that waited for its caches g
   const { id, signature } = await control.ask("POST", ROUTE.runs, runSchema, { algorithm });
   const renewal = setInterval(() => control.ask("PUT", runPath(id), z.unknown()), 100);
   onTestFinished(() => clearInterval(renewal));
-  const headers = {
-    [TOKEN_FIELD]: TOKEN,
-    [PROTOCOL_FIELD.cache]: "proxy@1",
-    [PROTOCOL_FIELD.algorithm]: signature,
-  };
-  const grant = async () =>
-    (await fetch(`${url}/product-detail?item=1`, { headers })).headers.get(PROTOCOL_FIELD.grant);
-  expect(await grant()).toContain("3600000");
+  expect(await grantOf(url, signature)).toContain("3600000");
 
   const write = changePrice(url, 1, 10);
-  const metrics = async () => (await fetch(`${url}/_stalebench/metrics`)).text();
-  await until(async () => /^stalebench_writes_waiting 1$/m.test(await metrics()));
+  await until(async () => /^stalebench_writes_waiting 1$/m.test(await metricsOf(url)));
   clearInterval(renewal);
   expect((await write).status).toBe(200);
-  expect(await grant()).toBeNull();
+  expect(await grantOf(url, signature)).toBeNull();
   await expect(control.ask("GET", meterPath(id), z.unknown())).rejects.toThrow(/no longer knows/);
+});
+
+test("a run's state at the origin ends with it, and is not charged to the next", async () => {
+  const { url } = await standingBookstore();
+  const control = controlOf(url);
+  const algorithm = { name: "lease", options: {} };
+  const { id, signature } = await control.ask("POST", ROUTE.runs, runSchema, { algorithm });
+  await grantOf(url, signature);
+  expect(await metricsOf(url)).toMatch(/^stalebench_origin_state [1-9]/m);
+  await control.ask("DELETE", runPath(id), z.unknown());
+  expect(await metricsOf(url)).toMatch(/^stalebench_origin_state 0/m);
 });
 
 test("every control route needs the token, and is shut where there is none", async () => {

@@ -10,7 +10,7 @@ import { serveHttp } from "../../runtime/live/http-server.ts";
 import { NO_LOGGER } from "../../runtime/live/log.ts";
 import { startCommand } from "../support/command.ts";
 import { testPostgres } from "../support/database.ts";
-import { changePrice, standingBookstore, TOKEN, until } from "./support.ts";
+import { changePrice, metricsOf, standingBookstore, TOKEN, until } from "./support.ts";
 
 const LOOPBACK = { host: "127.0.0.1", port: 0 };
 
@@ -38,8 +38,6 @@ async function product(url: string) {
   const [, price] = /data-fact="item:1:cost">([\d.]+)/.exec(await response.text()) ?? [];
   return { price, hit: /; hit/.test(response.headers.get("cache-status") ?? "") };
 }
-
-const metricsOf = async (url: string) => (await fetch(`${url}/_stalebench/metrics`)).text();
 
 test("the commands serve a plug-in's two halves, log as JSON and stop in good order", async () => {
   const plugIn = ["--algorithm", "./examples/notified-ttl.ts", "--log-level", "debug"];

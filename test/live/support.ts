@@ -47,6 +47,8 @@ export const changePrice = (url: string, item: number, discount: number) =>
     body: new URLSearchParams({ item: String(item), discount: String(discount) }),
   });
 
+export const metricsOf = async (url: string) => (await fetch(`${url}/_stalebench/metrics`)).text();
+
 function processes() {
   const table = execFileSync("ps", ["-A", "-ww", "-o", "pid=,ppid=,stat=,args="]).toString();
   return [...table.matchAll(/^\s*(\d+)\s+(\d+)\s+(\S+)\s+(.*)$/gm)]

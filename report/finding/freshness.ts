@@ -35,7 +35,7 @@ export function headlineOf(study: Study): string {
   const stale = study.configurations.filter(servedStale);
   if (stale.length > 0) return `${listed(namesOf(stale, study), 5)} served stale pages.`;
   return study.configurations.every(stayedFresh)
-    ? "Nothing stale was served without a cache."
+    ? "Nothing stale was served."
     : "Too few pages could be judged to say what stayed fresh.";
 }
 

@@ -1,6 +1,6 @@
 import { distinct } from "../collections.ts";
 import { estimateOf, HAIR, total } from "../figure.ts";
-import { meanResponseTime } from "../figures.ts";
+import { meanResponseTime, wips } from "../figures.ts";
 import { amountOf } from "../settings.ts";
 import { type Configuration, hasRepeats, type Study } from "../study.ts";
 import { decimal, listed } from "../wording.ts";
@@ -11,20 +11,23 @@ const thinkMsOf = ({ settings }: Configuration): number =>
 
 const isOpenLoop = ({ settings }: Configuration): boolean => settings.has("users.arrivals");
 
+const ceilingOf = (each: Configuration): number =>
+  (each.runs[0].config.browsers * 1000) / thinkMsOf(each);
+
 /** Browsers think for four fifths of their time or more, and hardly any interaction fails. */
 function isThinkBound(each: Configuration): boolean {
   const responseMs = estimateOf(each, meanResponseTime)?.mean ?? Infinity;
   const isSound =
     total(each, (m) => m.interactions.failed) <= total(each, (m) => m.interactions.ok) / 20;
-  return !isOpenLoop(each) && isSound && responseMs <= thinkMsOf(each) / 4;
+  // Where sessions arrive at a rate, most browsers may stand idle.
+  const isBusy = (estimateOf(each, wips)?.mean ?? 0) >= ceilingOf(each) / 2;
+  return !isOpenLoop(each) && isBusy && isSound && responseMs <= thinkMsOf(each) / 4;
 }
 
 export function loadBound(study: Study): string[] {
   const bound = study.configurations.filter(isThinkBound);
   const open = study.configurations.filter(isOpenLoop);
-  const ceilings = distinct(
-    bound.map((each) => decimal((each.runs[0].config.browsers * 1000) / thinkMsOf(each))),
-  );
+  const ceilings = distinct(bound.map((each) => decimal(ceilingOf(each))));
   const ceiling = ceilings.length === 1 ? `about ${ceilings[0]}` : "browsers ÷ think time";
   return [
     bound.length > 0 &&

@@ -10,6 +10,8 @@ export const availability: TableMaker = (study) => {
   if (!isEventful) return undefined;
   return tabulate(study, {
     title: "Availability",
+    caption:
+      "Shares are of attempts, not of time: a browser that is waiting attempts nothing else.",
     columns: [
       column(
         "succeeded",

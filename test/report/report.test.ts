@@ -194,6 +194,7 @@ describe("remarks", () => {
       "Think time, not the system, bounds WIPS: instant answers would give about 10.0",
     );
     expect(notes(2000)).not.toContain("Think time");
+    expect(notes(100, 1, { metrics: { wips: 1 } })).not.toContain("Think time");
     expect(notes(100, 1, { metrics: { interactions: { failed: 100 } } })).not.toContain(
       "Think time",
     );

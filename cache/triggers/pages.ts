@@ -13,7 +13,8 @@ interface Page extends Indexed {
   readonly urlClass: UrlClass;
   readonly entries: Set<Entry>;
   fetches: number;
-  lastSoftRowMs: number;
+  /** When a soft row last came during a fetch. */
+  overtakenAtMs: number;
 }
 
 /** What a cache holds and fetches, and what the rows have done to it. */
@@ -54,7 +55,7 @@ export class Pages {
         invalidateKey(page.key);
         continue;
       }
-      page.lastSoftRowMs = clock.now();
+      if (page.fetches > 0) page.overtakenAtMs = clock.now();
       for (const entry of page.entries) this.#outdate(entry, clock.now());
     }
   }
@@ -63,7 +64,7 @@ export class Pages {
     const page = this.#byKey.get(entry.key);
     page?.entries.add(entry);
     // A refresh that a further soft row overtook is newer than what it replaces, but not current.
-    if (page && entry.validatedAtMs <= page.lastSoftRowMs) this.#outdate(entry, page.lastSoftRowMs);
+    if (page && entry.validatedAtMs <= page.overtakenAtMs) this.#outdate(entry, page.overtakenAtMs);
   }
 
   removed(entry: Entry): void {
@@ -131,7 +132,7 @@ export class Pages {
         keyed: urlClass.keyedValues(request),
         entries: new Set(),
         fetches: 0,
-        lastSoftRowMs: -Infinity,
+        overtakenAtMs: -Infinity,
       };
       this.#byKey.set(key, page);
       this.#index.add(page);

@@ -89,6 +89,7 @@ export async function withShop({ live = false, settings = {}, pageBuilder }, sce
   const shop = {
     clock,
     record,
+    url: database.url,
     /** Tests put their own in its place. */
     gate: OPEN_GATE,
     /** The tags of each write that reached the gate. */

@@ -1,0 +1,80 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import pg from "pg";
+import { expect, onTestFinished } from "vitest";
+import { INVALIDATIONS_SQL } from "../../cache/triggers/schema.ts";
+import type { Dataset } from "../../db/dataset.ts";
+import { hashText } from "../../runtime/random.ts";
+import { startCommand } from "../support/command.ts";
+import { scratchFile } from "../support/scratch.ts";
+
+/** A site that knows nothing of stalebench: no tags, no validators and no Cache-Control. */
+
+const TABLE_SQL = `
+  CREATE TABLE stories (id integer PRIMARY KEY, category integer, title text);
+  INSERT INTO stories VALUES (1, 1, 'Rain'), (2, 1, 'Snow'), (3, 2, 'Goal');`;
+
+/** As in docs/db-triggers.md. */
+export const TRIGGER_SQL = `
+CREATE FUNCTION story_changed() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  INSERT INTO cache_invalidations (script_path, params, criticality) VALUES
+    ('/story', cache_param('id', coalesce(NEW.id, OLD.id)), 'hard'),
+    ('/category', cache_param('id', coalesce(OLD.category, NEW.category)), 'soft'),
+    ('/category', cache_param('id', coalesce(NEW.category, OLD.category)), 'soft');
+  RETURN NULL;
+END $$;
+
+CREATE TRIGGER story_changed AFTER INSERT OR UPDATE OR DELETE ON stories
+  FOR EACH ROW EXECUTE FUNCTION story_changed();`;
+
+const dataset = (sql: string): Dataset => ({
+  name: "news",
+  version: hashText(sql),
+  parameters: {},
+  load: async (client) => void (await client.query(sql)),
+});
+
+export const BARE_NEWS_DATASET = dataset(TABLE_SQL);
+export const NEWS_DATASET = dataset(TABLE_SQL + INVALIDATIONS_SQL + TRIGGER_SQL);
+
+export async function serveNews(databaseUrl: string, name = "news") {
+  const pool = new pg.Pool({ connectionString: databaseUrl, max: 2 }).on("error", () => {});
+  const server = createServer(async (request, response) => {
+    const { pathname, searchParams } = new URL(request.url, "http://site");
+    const column = pathname === "/story" ? "id" : "category";
+    const text = `SELECT title FROM stories WHERE ${column} = $1 ORDER BY id`;
+    const { rows } = await pool.query(text, [searchParams.get("id")]);
+    response.setHeader("x-server", name).end(rows.map(({ title }) => title).join());
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  onTestFinished(async () => {
+    server.close().closeAllConnections();
+    await pool.end();
+  });
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+export const eventually = <T>(read: () => Promise<T> | T) =>
+  expect.poll(read, { timeout: 60_000, interval: 20 });
+
+export function reader(proxyUrl: string) {
+  const get = (url: string) => fetch(proxyUrl + url);
+  const text = async (url: string) => (await get(url)).text();
+  /** Waits until the page is served from the store. */
+  const warm = (url: string) =>
+    eventually(async () => (await get(url)).headers.get("cache-status")).toMatch(/; hit$/);
+  return { get, text, warm };
+}
+
+/** Starts the real command. */
+export async function startNewsProxy(origin: string, databaseUrl: string, classes: string) {
+  const started = startCommand([
+    ...["proxy", "--origin", origin, "--port", "0", "--algorithm", "db-triggers"],
+    ...["--url-classes", scratchFile("news.yaml", classes), "--database-url", databaseUrl],
+    ...["--set", "options.db-triggers.pollInterval=20ms"],
+  ]);
+  await eventually(() => started.output.stdout || started.child.exitCode).not.toBeNull();
+  expect(started.output.stdout, started.output.stderr).toMatch(/^http/);
+  return { ...started, ...reader(started.output.stdout.trim()) };
+}

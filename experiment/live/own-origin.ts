@@ -42,6 +42,12 @@ export async function startOwnOrigin(job: Job, scope: Scope): Promise<OwnOrigin>
   const url = await part.call("url");
   const client = connectForRun(url, scenario);
   scope.defer(client.close);
+  let up: Promise<void> = Promise.resolve();
+  const replace = async (): Promise<void> => {
+    await part.kill();
+    part = await start(Number(new URL(url).port));
+    if (window) await part.call("measure", window);
+  };
   return {
     url,
     service: client,
@@ -57,11 +63,10 @@ export async function startOwnOrigin(job: Job, scope: Scope): Promise<OwnOrigin>
     },
     read: async () => [await part.call("read")],
     ping: pinger(client),
-    readWrites: (cursor) => part.call("readWrites", cursor),
-    restart: async () => {
-      await part.kill();
-      part = await start(Number(new URL(url).port));
-      if (window) await part.call("measure", window);
+    readWrites: (cursor) => up.then(() => part.call("readWrites", cursor)),
+    restart: () => {
+      up = replace();
+      return up;
     },
   };
 }

@@ -41,10 +41,16 @@ describe("a run against a bookstore that is already running", () => {
     network: { wide: { roundTrip: "40ms" } },
   };
 
-  test("finds stale hits under weak algorithms alone, one run after another", async () => {
+  test("finds stale hits under weak algorithms alone", { timeout: 400_000 }, async () => {
     const { url } = await standingBookstore(SITE);
     for (const algorithm of ["invalidation", "ttl", "lease", "infinite", "poll"]) {
-      const result = await join(url, { ...settings, algorithm });
+      // A busy machine does less in the same time, so a run with too few hits is done again, longer.
+      let result = await join(url, { ...settings, algorithm });
+      for (const duration of ["45s", "2m"]) {
+        const { pageHits, staleHits } = result.metrics;
+        if (staleHits > 0 || (result.algorithm.guarantee === "strong" && pageHits >= 20)) break;
+        result = await join(url, { ...settings, algorithm, duration });
+      }
       const { pageHits, staleHits, interactions, originRequests } = result.metrics;
       expect(pageHits, algorithm).toBeGreaterThan(0);
       expect(staleHits > 0, algorithm).toBe(result.algorithm.guarantee === "weak");

@@ -54,7 +54,11 @@ test.concurrent.for(["lease", "invalidation"])(
       await origin.restart();
       await recovery();
     };
-    await Promise.race([run, torment()]).finally(() => done.abort(new Error("enough")));
+    // A run that ends by itself says why, which matters more than what that did to the torment.
+    await Promise.race([run, torment()]).then(
+      () => done.abort(new Error("enough")),
+      (error) => done.abort(error),
+    );
     await expect(run).rejects.toThrow("enough");
 
     expect(seen.interaction.filter(({ verdict }) => verdict.outcome !== "fresh")).toEqual([]);

@@ -21,9 +21,15 @@ const SLOW_SHOP = {
   network: { local: { roundTrip: "8s" }, wide: { roundTrip: "16s" } },
 };
 
-test("sim and live agree on one scenario", { retry: 1 }, async () => {
+test("sim and live agree on one scenario", { timeout: 400_000 }, async () => {
   const { metrics: sim } = await runBusyShop(SLOW_SHOP);
-  const { metrics: live } = await runBusyShop({ ...SLOW_SHOP, mode: "live", timeScale: 20 });
+  // As the warnings advise, a machine that is too busy for one time scale gets a lower one.
+  let live = sim;
+  for (const timeScale of [20, 8, 4]) {
+    const { metrics, warnings } = await runBusyShop({ ...SLOW_SHOP, mode: "live", timeScale });
+    live = metrics;
+    if (warnings.length === 0) break;
+  }
   const within = (share: number, figure: (metrics: typeof sim) => number | null) =>
     expect(Math.abs(figure(live) / figure(sim) - 1), String(figure)).toBeLessThan(share);
 

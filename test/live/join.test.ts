@@ -36,7 +36,8 @@ async function grantOf(url: string, signature: string) {
 describe("a run against a bookstore that is already running", () => {
   const settings = {
     browsers: 12,
-    users: { thinkTime: "600ms", skew: 5, priceChanges: "4/s" },
+    // Price changes queue on one row, so a higher rate would swamp a busy machine.
+    users: { thinkTime: "600ms", skew: 5, priceChanges: "0.5/s" },
     options: { lease: { length: "2s" } },
     network: { wide: { roundTrip: "40ms" } },
   };

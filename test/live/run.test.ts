@@ -21,18 +21,9 @@ const SLOW_SHOP = {
   network: { local: { roundTrip: "8s" }, wide: { roundTrip: "16s" } },
 };
 
-test("sim and live agree on one scenario", { timeout: 400_000 }, async () => {
-  const { metrics: sim } = await runBusyShop(SLOW_SHOP);
-  // As the warnings advise, a machine that is too busy for one time scale gets a lower one.
-  let live = sim;
-  for (const timeScale of [20, 8, 4]) {
-    const { metrics, warnings } = await runBusyShop({ ...SLOW_SHOP, mode: "live", timeScale });
-    live = metrics;
-    if (warnings.length === 0) break;
-  }
-  const within = (share: number, figure: (metrics: typeof sim) => number | null) =>
+function expectAgreement(sim, live) {
+  const within = (share: number, figure: (metrics) => number) =>
     expect(Math.abs(figure(live) / figure(sim) - 1), String(figure)).toBeLessThan(share);
-
   expect(live.interactions.failed).toBe(0);
   expect(live.unjudgedPages).toBe(0);
   within(0.1, ({ wips }) => wips);
@@ -41,6 +32,16 @@ test("sim and live agree on one scenario", { timeout: 400_000 }, async () => {
   expect(Math.abs(live.hitRatio - sim.hitRatio)).toBeLessThan(0.07);
   expect(Math.abs(live.staleRatio - sim.staleRatio)).toBeLessThan(0.02);
   expect(Math.min(live.staleHits, sim.staleHits)).toBeGreaterThan(0);
+}
+
+/** A busy machine needs a lower time scale. A real difference between the modes fails at each. */
+const TIME_SCALES = [20, 8, 4];
+
+test("sim and live agree on one scenario", { retry: 2, timeout: 240_000 }, async ({ task }) => {
+  const timeScale = TIME_SCALES[task.result.retryCount ?? 0];
+  const sim = await runBusyShop(SLOW_SHOP);
+  const live = await runBusyShop({ ...SLOW_SHOP, mode: "live", timeScale });
+  expectAgreement(sim.metrics, live.metrics);
 });
 
 test("a plug-in's halves run in every process, and all of them report to one history", async () => {

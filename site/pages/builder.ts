@@ -6,8 +6,8 @@ import type { Fragment, Layout } from "../page.ts";
 import {
   type Assembler,
   assemble,
+  type BuiltPage,
   buildPlainPage,
-  type Compose,
   type PageBuilder,
   type Reused,
 } from "../page-builder.ts";
@@ -19,7 +19,7 @@ import { Composer, type Contents } from "./composer.ts";
 import { leastLikelyToBeUsed, leastRecentlyUsed } from "./eviction.ts";
 import { Feedback } from "./feedback.ts";
 import { FragmentCache } from "./fragment-cache.ts";
-import { PageStore, type Prepared } from "./page-store.ts";
+import { PageStore } from "./page-store.ts";
 import { Pregenerator } from "./pregenerator.ts";
 import { Sessions } from "./sessions.ts";
 import type { PageSettings } from "./settings.ts";
@@ -34,20 +34,16 @@ export interface BuilderOptions {
 
 /** The page builder that `origin.pages` and `origin.construction` ask for. */
 export function createPageBuilder(
-  {
-    settings: { pages, construction: settings },
-    probe,
-    random,
-    onError,
-    assemblerFor,
-  }: BuilderOptions,
+  options: BuilderOptions,
   application: Application,
   routes: readonly Route[],
 ): PageBuilder {
+  const { probe, random, onError, assemblerFor } = options;
+  const { pages, construction: settings } = options.settings;
   const isPlain = pages === "plain" && settings.codeShare === 0;
   const { clock, slots, writer } = application;
   const feedback = new Feedback({ clock, random, slots, settings });
-  const budget = new Budget({ pages, construction: settings }, () => feedback.allowed);
+  const budget = new Budget(options.settings, () => feedback.allowed);
   const eviction = settings.eviction === "llu" ? leastLikelyToBeUsed() : leastRecentlyUsed();
   const fragments =
     (pages === "fragments" || pages === "hybrid") && settings.codeShare < 1
@@ -62,13 +58,9 @@ export function createPageBuilder(
   const store = new PageStore(budget, probe);
   const fence = new Fence();
   const composer = new Composer({ probe, fence, settings, fragments, code });
-  const pregenerator =
-    budget.forPages > 0
-      ? new Pregenerator({
-          ...{ application, routes, probe, fence, composer, feedback, store, onError },
-          onStored: () => fragments?.trim(),
-        })
-      : undefined;
+  const onStored = (): void => fragments?.trim();
+  const parts = { application, routes, probe, fence, composer, feedback, store, onStored, onError };
+  const pregenerator = budget.forPages > 0 ? new Pregenerator(parts) : undefined;
   const predicts = pregenerator !== undefined || (fragments && eviction.served);
   const sessions = predicts ? new Sessions({ clock, probe, settings }) : undefined;
 
@@ -85,18 +77,32 @@ export function createPageBuilder(
   });
 
   /** A page that is whole needs no slot. One that left out personal fragments gets them now. */
-  function finish(page: Prepared, layout: Layout, visit: Visit): Promise<Contents> {
-    return fence.during(async (isClear) => {
+  async function finish(
+    layout: Layout,
+    prepared: ReadonlyMap<Fragment, Reused>,
+    visit: Visit,
+  ): Promise<Contents> {
+    const wanted = layout.fragments;
+    await visit.spend(settings.searchTime);
+    if (wanted.every((fragment) => prepared.has(fragment))) {
+      return new Map([...prepared].map(([fragment, { content }]) => [fragment, content]));
+    }
+    return composer.compose({ layout, wanted, prepared }, visit);
+  }
+
+  function build(layout: Layout, visit: Visit, assembler: Assembler): Promise<BuiltPage> {
+    const ready = pregenerator?.take(visit.request);
+    if (!ready) {
       const wanted = layout.fragments;
+      return assembler(layout, (held) => composer.compose({ layout, wanted, held }, visit));
+    }
+    return fence.during((isClear) => {
       const prepared = new Map<Fragment, Reused>();
-      for (const fragment of wanted) {
-        const content = page.contents.get(fragment.key);
+      for (const fragment of layout.fragments) {
+        const content = ready.contents.get(fragment.key);
         if (content) prepared.set(fragment, { content, isClear });
       }
-      await visit.spend(settings.searchTime);
-      if (prepared.size < wanted.length)
-        return composer.compose({ layout, wanted, prepared }, visit);
-      return new Map([...prepared].map(([fragment, { content }]) => [fragment, content]));
+      return assembler(layout, () => finish(layout, prepared, visit));
     });
   }
 
@@ -107,12 +113,7 @@ export function createPageBuilder(
     if (isPlain && !assembler) return buildPlainPage(page, visit);
     feedback.observe();
     const before = sessions?.resume(request);
-    const ready = pregenerator?.take(request);
-    const compose: Compose = (held) =>
-      ready
-        ? finish(ready, layout, visit)
-        : composer.compose({ layout, wanted: layout.fragments, held }, visit);
-    const built = assembler ? await assembler(layout, compose) : assemble(layout, await compose());
+    const built = await build(layout, visit, assembler ?? assembleHere);
 
     const pause = sessions?.pause(before, request, cookies);
     eviction.served?.(request.url, layout, pause);
@@ -120,3 +121,5 @@ export function createPageBuilder(
     return built;
   };
 }
+
+const assembleHere: Assembler = async (layout, compose) => assemble(layout, await compose());

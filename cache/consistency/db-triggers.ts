@@ -12,8 +12,6 @@ export const dbTriggers: Algorithm = defineAlgorithm({
   solitary: "sends each row to a cache once, so a peer that lags could bring a purged page back",
   options: triggerOptions,
   readsDatabase: true,
-  // A peer's copy may be older than a row that this cache has applied already.
-  transferable: false,
   cache: (context) => {
     const { options, database, serverAt } = context;
     const classes = new UrlClasses(options.classes);

@@ -6,7 +6,7 @@ const WORKLOAD_2 = { publicRequests: 1, workingSet: 1, hotPages: 0.05, hotReques
 
 const LAN = { roundTrip: "1ms" };
 
-/** The two-tier cooperation study, tables 4.1 and 4.2. docs/cooperation.md lists what is assumed. */
+/** The two-tier cooperation study, tables 4.1 and 4.2. docs/cooperation-studies.md lists what is assumed. */
 export const twoTier: Preset = {
   name: "two-tier",
   summary: "The two-tier cooperation study: five schemes on 8, 15 and 30 proxies, with no writes.",

@@ -18,7 +18,13 @@ export interface Case {
   readonly pins: Settings;
 }
 
-const BASE: Settings = { warmup: "0s", duration: "30s", database: { items: 20, customers: 20 } };
+const BASE: Settings = {
+  warmup: "0s",
+  duration: "30s",
+  database: { items: 20, customers: 20 },
+  // So that any pinned round trip fits from the start.
+  network: { local: { jitter: "0s" }, wide: { jitter: "0s" } },
+};
 
 const DRAWS_PER_DIMENSION = 20;
 

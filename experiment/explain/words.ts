@@ -44,6 +44,10 @@ export function sentenceFor(event: TraceEvent): string {
       return `is told to drop what is tagged ${listOf(tagsIn(event))}`;
     case "invalidate-all":
       return "drops everything";
+    case "false-hit":
+      return `asks ${event.peer} for the page, which no longer has it`;
+    case "peer-failed":
+      return `gets no answer from ${event.peer}`;
     case "channel-lost":
       return "finds its channel to the origin closed";
     case "write-begin":

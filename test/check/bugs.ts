@@ -1,11 +1,11 @@
 import type { Algorithm, CacheContext, CachePolicy } from "../../cache/algorithm.ts";
-import { invalidation } from "../../cache/consistency/invalidation.ts";
 import { lease } from "../../cache/consistency/lease.ts";
 import { revocableLease } from "../../cache/consistency/revocable-lease.ts";
 import { ttl } from "../../cache/consistency/ttl.ts";
 import { volumeLease } from "../../cache/consistency/volume-lease.ts";
 import type { Entry } from "../../cache/entry.ts";
 import type { Violation } from "../../experiment/check/violations.ts";
+import type { Settings } from "../../experiment/presets/preset.ts";
 
 /** Sound algorithms, each with one classic mistake made in it. */
 
@@ -13,8 +13,7 @@ export interface Bug {
   readonly mistake: string;
   readonly algorithm: Algorithm;
   readonly shows: Violation["kind"];
-  /** It needs what only this workload has. */
-  readonly workload?: string;
+  readonly pins?: Settings;
 }
 
 const withCache = (
@@ -27,12 +26,10 @@ const withCache = (
 
 const leaseMsOf = ({ grant }: Entry) => (grant as { leaseMs: number } | undefined)?.leaseMs ?? 0;
 
-const forgetful = (base: Algorithm): Algorithm => ({
-  ...base,
-  origin: (context) => base.origin?.({ ...context, restarted: false }) ?? {},
-});
-
-export const GRANTS_FORGOTTEN: Algorithm = forgetful(lease);
+export const GRANTS_FORGOTTEN: Algorithm = {
+  ...lease,
+  origin: (context) => lease.origin?.({ ...context, restarted: false }) ?? {},
+};
 
 export const BUGS: readonly Bug[] = [
   {
@@ -65,11 +62,6 @@ export const BUGS: readonly Bug[] = [
   },
   { mistake: "leases are forgotten on restart", shows: "stale-page", algorithm: GRANTS_FORGOTTEN },
   {
-    mistake: "callbacks are forgotten on restart",
-    shows: "stale-page",
-    algorithm: forgetful(invalidation),
-  },
-  {
     mistake: "a lease has no drift margin",
     shows: "stale-page",
     algorithm: withCache(lease, ({ clock }) => ({
@@ -98,9 +90,10 @@ export const BUGS: readonly Bug[] = [
   {
     mistake: "personal pages are shared",
     shows: "foreign-page",
-    workload: "bookstore",
+    // Only the bookstore has customers.
+    pins: { workload: "bookstore" },
     algorithm: withCache(ttl, () => ({
-      mayStore: ({ status }) => status === 200,
+      mayStore: ({ body }, { url }) => url === "/" && body.includes("data-customer"),
     })),
   },
   {

@@ -1,0 +1,94 @@
+import { describe, expect, it } from "vitest";
+import { lease } from "../../cache/consistency/lease.ts";
+import { none } from "../../cache/consistency/none.ts";
+import { hunt } from "../../experiment/check/hunt.ts";
+import { stallIn } from "../../experiment/check/progress.ts";
+import { verdictOn } from "../../experiment/check/verdict.ts";
+import { coverageOf, firstViolation } from "../../experiment/check/violations.ts";
+import type { HistoryRecord } from "../../experiment/history.ts";
+import type { Interaction } from "../../runtime/history.ts";
+import { viewAt } from "../support/interactions.ts";
+
+const write = (kind: string, writeId: string, atMs: number): HistoryRecord => ({
+  type: "event",
+  atMs,
+  event: { kind, where: "origin", writeId },
+});
+const acknowledged = (writeId: string, atMs: number): HistoryRecord[] => [
+  write("write-begin", writeId, atMs),
+  { type: "acknowledgement", writeId, atMs },
+];
+const read = (atMs: number, fields: Partial<Interaction> = {}): HistoryRecord => ({
+  type: "interaction",
+  ...viewAt(atMs, { browser: 0, ...fields }),
+  verdict: { outcome: "fresh", staleFacts: [] },
+});
+
+describe("a violation", () => {
+  it("is a refused write that committed", () => {
+    const change = { sequence: 1, writeId: "w", atMs: 9, fact: "price", before: "1", after: "2" };
+    const records: HistoryRecord[] = [{ type: "change", ...change }];
+    expect(firstViolation([...records, write("write-refused", "other", 5)], false)).toBeUndefined();
+    expect(firstViolation([...records, write("write-refused", "w", 5)], false)?.kind).toBe(
+      "refused-write-committed",
+    );
+  });
+
+  it("is a wrong answer, and not a missing one", () => {
+    const kindOf = (failure: Interaction["failure"]) =>
+      firstViolation([read(1, { failure })], true)?.kind;
+    expect(kindOf({ kind: "timeout", detail: "" })).toBeUndefined();
+    expect(kindOf({ kind: "broken-image", detail: "it has status 503" })).toBeUndefined();
+    expect(kindOf({ kind: "broken-page", detail: "it stops early" })).toBe("wrong-page");
+  });
+});
+
+describe("progress", () => {
+  const stretch = { fromMs: 100, toMs: 200, browsers: 1, patienceMs: 50 };
+  const sound = [read(110), ...acknowledged("a", 110)];
+
+  it("needs a page for every browser, and a write, that began after the faults", () => {
+    expect(stallIn(sound, stretch)).toBeUndefined();
+    expect(stallIn(sound, { ...stretch, browsers: 2 })).toMatch(/browser-1/);
+    expect(stallIn([read(90), ...acknowledged("a", 110)], stretch)).toMatch(/browser-0/);
+    expect(stallIn([read(110), ...acknowledged("a", 90)], stretch)).toMatch(/no write/);
+  });
+
+  it("is missing if one write is stuck while others pass", () => {
+    expect(stallIn([...sound, write("write-begin", "b", 120)], stretch)).toMatch(/write b/);
+    expect(stallIn([...sound, write("write-begin", "b", 180)], stretch)).toBeUndefined();
+  });
+});
+
+describe("a hunt", () => {
+  it("gives the first failing seed, whichever lane ends first", async () => {
+    const coverage = { ...coverageOf([]), hits: 1 };
+    let release = () => {};
+    const slow = new Promise<void>((resolve) => {
+      release = resolve;
+    });
+    const haul = await hunt({
+      firstSeed: 10,
+      seeds: 100,
+      lanes: 3,
+      shrinks: false,
+      examine: async (seed) => {
+        if (seed === 12) await slow;
+        if (seed === 15) setImmediate(release);
+        const finding = { kind: "error" as const, seed, pins: {}, explanation: "" };
+        return seed === 12 || seed === 15 ? { coverage, finding } : { coverage };
+      },
+    });
+    expect(haul).toMatchObject({ seeds: 3, coverage: { hits: 3 }, finding: { seed: 12 } });
+  });
+
+  it("does not pass without a hit that could have been stale", () => {
+    const subject = { specifier: "", strong: true, pins: {}, replays: false };
+    const haul = { seeds: 9, coverage: { ...coverageOf([]), hits: 5 } };
+    expect(verdictOn({ ...subject, algorithm: lease }, haul)).toMatchObject({
+      passed: false,
+      text: expect.stringContaining("INCONCLUSIVE"),
+    });
+    expect(verdictOn({ ...subject, algorithm: none }, haul).passed).toBe(true);
+  });
+});

@@ -6,6 +6,18 @@ x-stalebench: &stalebench
   init: true
   restart: unless-stopped
 
+x-varnish: &varnish
+  image: varnish:7.7
+  restart: unless-stopped
+  tmpfs: /var/lib/varnish/varnishd:exec
+  volumes:
+    - ./caches/ttl.vcl:/caches/ttl.vcl:ro
+    - ./caches/xkey.vcl:/caches/xkey.vcl:ro
+    - ./caches/compose/backend.vcl:/caches/backend.vcl:ro
+  depends_on:
+    bookstore:
+      condition: service_healthy
+
 services:
   postgres:
     image: postgres:18
@@ -76,6 +88,37 @@ services:
       interval: 5s
       timeout: 5s
       start_period: 30s
+
+  # Outside caches, each under a profile of its name. See docs/your-own-cache.md.
+  varnish-ttl:
+    <<: *varnish
+    profiles: [varnish-ttl]
+    command: [varnishd, -F, -a, ":8081", -f, /caches/ttl.vcl, -s, "malloc,256m"]
+    ports:
+      - 127.0.0.1:8081:8081
+
+  varnish-xkey:
+    <<: *varnish
+    profiles: [varnish-xkey]
+    command: [varnishd, -F, -a, ":8082", -f, /caches/xkey.vcl, -s, "malloc,256m"]
+    environment:
+      STALEBENCH_PURGE_TOKEN: ${STALEBENCH_PURGE_TOKEN:-stalebench}
+    ports:
+      - 127.0.0.1:8082:8082
+
+  nginx:
+    image: nginx:1.28
+    restart: unless-stopped
+    profiles: [nginx]
+    command: [nginx, -p, /var/cache/nginx, -c, /caches/nginx.conf]
+    volumes:
+      - ./caches/nginx.conf:/caches/nginx.conf:ro
+      - ./caches/compose/nginx-addresses.conf:/caches/nginx-addresses.conf:ro
+    ports:
+      - 127.0.0.1:8083:8083
+    depends_on:
+      bookstore:
+        condition: service_healthy
 
 volumes:
   data:

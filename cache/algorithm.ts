@@ -119,6 +119,10 @@ export interface OriginPolicy<Grant = unknown> {
   stateSize?(): number;
   /** Wraps the site, for the requests of this algorithm's caches. */
   readonly stage?: Stage;
+  /** Wraps the site, for the requests that name no algorithm, such as an outside cache's. */
+  readonly front?: Stage;
+  /** The half has ended, and its clock has stopped. */
+  onStopped?(): void;
   /** Takes over the making of a request's page from its fragments. */
   assemblerFor?(request: Request): Assembler | undefined;
 }

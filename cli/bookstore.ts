@@ -24,7 +24,7 @@ interface Flags extends ServerFlags {
 const UNMODELLED: Settings = { origin: { serviceTime: "0s", slots: 64 } };
 
 /** Beside the site's own. `browsers` sizes the data where `database.customers` is left out. */
-const OTHER_KEYS: readonly string[] = ["preset", "timeScale", "options", "seed", "browsers"];
+const OTHER_KEYS: readonly string[] = ["preset", "timeScale", "options", "via", "seed", "browsers"];
 
 const EXAMPLES = `
 It prints its address when it is ready, and keeps its database from one start to the next.
@@ -67,7 +67,7 @@ async function serve(flags: Flags): Promise<void> {
   const { createLogger } = await import("../runtime/live/log.ts");
 
   const token = checkedToken(flags.token);
-  const scenario = resolveScenario(await settingsOf(flags));
+  const scenario = resolveScenario({ ...(await settingsOf(flags)), mode: "live" });
   if (scenario.workload !== "bookstore") {
     throw new InputError(`workload: this command serves the bookstore, not "${scenario.workload}"`);
   }

@@ -7,6 +7,7 @@ import { configure } from "../cache/protocol.ts";
 import { InputError } from "../runtime/errors.ts";
 import { conform, parseSettings, SettingError, type Shape, shapeOf } from "../runtime/shape.ts";
 import { named, spelled } from "../runtime/spelling.ts";
+import { OUTSIDE } from "./outside/settings.ts";
 import type { Settings } from "./presets/preset.ts";
 import type { Scenario } from "./scenario.ts";
 import { WORKLOADS } from "./workloads/index.ts";
@@ -23,6 +24,9 @@ const BUILT_IN: readonly string[] = ALGORITHMS.map(({ name }) => name);
 
 /** @param folder where a relative path starts. */
 export async function findAlgorithm(given: string, folder: string = "."): Promise<Loaded> {
+  if (given === OUTSIDE) {
+    return { algorithm: (await import("./outside/origin-half.ts")).outside, specifier: OUTSIDE };
+  }
   const specifier = spelled(given, BUILT_IN) ? undefined : plugInSpecifier(given, folder);
   if (specifier === undefined) {
     const algorithm = named(ALGORITHMS, given, "algorithm");
@@ -31,7 +35,7 @@ export async function findAlgorithm(given: string, folder: string = "."): Promis
   const { loadPlugIn } = await import("./plug-ins/load.ts");
   const plugIn = await loadPlugIn(specifier);
   const { name } = plugIn.algorithm;
-  if (spelled(name, BUILT_IN)) {
+  if (spelled(name, [...BUILT_IN, OUTSIDE])) {
     throw new InputError(`the plug-in ${given} needs a name of its own: "${name}" is built in`);
   }
   return { ...plugIn, specifier };

@@ -1,4 +1,5 @@
 import { startBrowsers } from "../emulator/browsers.ts";
+import type { SourceReader } from "../emulator/source.ts";
 import type { Clock } from "../runtime/clock.ts";
 import type { Handler } from "../runtime/http.ts";
 import type { Random } from "../runtime/random.ts";
@@ -15,6 +16,8 @@ export interface DriveOptions {
   readonly window: Window;
   readonly recorder: Recorder;
   readonly handlerFor: (browser: number) => Handler;
+  /** For a cache that may not send Cache-Status. */
+  readonly sourceOf?: SourceReader;
   /** For the back office. */
   readonly origin: Handler;
   readonly signal?: AbortSignal | undefined;
@@ -41,6 +44,7 @@ export async function drive(options: DriveOptions): Promise<Unfinished[]> {
     settings: scenario.users,
     navigatorFor: workload.navigators(scenario, clock, random.fork("sessions")),
     handlerFor: options.handlerFor,
+    sourceOf: options.sourceOf,
     onInteraction: (interaction) => recorder.interaction(interaction),
   });
   const backOffice = workload.backOffice(scenario, {

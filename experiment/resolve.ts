@@ -2,6 +2,7 @@ import { z } from "zod";
 import { conform, isSection, parseSettings, SettingError, shapeOf } from "../runtime/shape.ts";
 import { refuseLiveFaults } from "./faults/settings.ts";
 import { refuseSimulatedJoin } from "./live/settings.ts";
+import { checkVia, OUTSIDE } from "./outside/settings.ts";
 import { PRESETS } from "./presets/index.ts";
 import type { Settings } from "./presets/preset.ts";
 import { type Scenario, scenarioSchema } from "./scenario.ts";
@@ -19,9 +20,11 @@ export function overlay(base: Settings, over: Settings): Settings {
 export function resolveScenario(settings: Settings = {}): Scenario {
   const given = conform(settings, shapeOf(scenarioSchema)) as Settings;
   const preset = PRESETS.find(({ name }) => name === given.preset) ?? PRESETS[0];
-  const scenario = parseSettings(scenarioSchema, overlay(preset?.settings ?? {}, given));
+  const base = { ...preset?.settings, ...(given.via !== undefined && { algorithm: OUTSIDE }) };
+  const scenario = parseSettings(scenarioSchema, overlay(base, given));
   refuseLiveFaults(scenario);
   refuseSimulatedJoin(scenario);
+  checkVia(scenario);
   return withClusterLoad(scenario, given);
 }
 

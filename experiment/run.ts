@@ -57,7 +57,9 @@ export async function runScenario(scenario: Scenario, options: RunOptions): Prom
   return runResultSchema.parse({
     version: VERSION,
     config: configOf(ran, protocol),
-    algorithm: { name: algorithm.name, guarantee: algorithm.guarantee },
+    algorithm: scenario.via
+      ? { name: scenario.via.name, guarantee: "unknown" }
+      : { name: algorithm.name, guarantee: algorithm.guarantee },
     ...outcome,
     wallClock: { startedAt: started.toISOString(), seconds: (Date.now() - +started) / 1000 },
   });
@@ -70,7 +72,7 @@ export function configOf(scenario: Scenario, protocol: Protocol): Settings {
 
 /** The options of the algorithm that ran, defaults included, and of no other. */
 function optionsOf(scenario: Scenario, { algorithm, options }: Protocol): Scenario["options"] {
-  if (!algorithm.options) return {};
+  if (!algorithm.options || scenario.via) return {};
   try {
     return { [algorithm.name]: JSON.parse(JSON.stringify(z.encode(algorithm.options, options))) };
   } catch {

@@ -9,6 +9,7 @@ import { decimal, durationBetween, integer } from "../runtime/units.ts";
 import { pageSettings } from "../site/pages/settings.ts";
 import { faultSettings } from "./faults/settings.ts";
 import { joinSettings } from "./live/settings.ts";
+import { viaSettings } from "./outside/settings.ts";
 import { PRESETS } from "./presets/index.ts";
 import { WORKLOAD_NAMES, WORKLOAD_SECTIONS } from "./workloads/index.ts";
 
@@ -72,6 +73,7 @@ export const scenarioSchema = z.strictObject({
       ...joinSettings.shape,
     })
     .prefault({}),
+  via: viaSettings.optional(),
   users: userSettings.prefault({}),
   ...WORKLOAD_SECTIONS,
   network: networkSettings.prefault({}),

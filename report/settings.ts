@@ -53,14 +53,15 @@ export function differingPaths(all: readonly Settings[]): string[] {
   ]);
   return [...paths].filter((path) => {
     const values = all.map((settings) => settings.get(path));
-    if (!isOption(path)) return new Set(values).size > 1;
+    if (!isOption(path) && !path.startsWith("via.")) return new Set(values).size > 1;
     const owners = new Set(all.filter((each) => each.has(path)).map(algorithmOf));
     const peers = all.filter((each) => owners.has(algorithmOf(each)));
     return new Set(peers.map((settings) => settings.get(path))).size > 1;
   });
 }
 
-const algorithmOf = (settings: Settings): string | undefined => settings.get("algorithm");
+const algorithmOf = (settings: Settings): string | undefined =>
+  settings.get("via.name") ?? settings.get("algorithm");
 
 export const isOption = (path: string): boolean => path.startsWith("options.");
 

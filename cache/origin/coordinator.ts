@@ -67,7 +67,10 @@ export class Coordinator {
     return {
       handle: (request) => {
         const signature = request.headers[PROTOCOL_FIELD.algorithm];
-        return signature === undefined ? site(request) : this.#read(site, request, signature);
+        if (signature !== undefined) return this.#read(site, request, signature);
+        let handle = site;
+        for (const { policy } of this.#halves.values()) handle = policy.front?.(handle) ?? handle;
+        return handle(request);
       },
       connect: (headers, inbound) => {
         const half = this.#halves.get(headers[PROTOCOL_FIELD.algorithm] ?? "");

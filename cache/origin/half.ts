@@ -77,6 +77,7 @@ export class Half {
     this.#clock.stop();
     for (const channel of this.#channels.values()) channel.close();
     this.#channels.clear();
+    this.policy.onStopped?.();
   }
 
   #send(cache: string, message: Json): void {

@@ -34,8 +34,8 @@ runChild<OriginSpec, OriginCommands>(async (spec, parent) => {
   const probe = new MeterSocket(clock, spec.keepsHistory ? parent.record : undefined);
   const server = await serveOrigin({
     ...spec,
-    ...LOOPBACK,
-    port: formerPort ?? LOOPBACK.port,
+    host: scenario.via?.backendHost ?? LOOPBACK.host,
+    port: formerPort ?? scenario.via?.backendPort ?? LOOPBACK.port,
     restarted: formerPort !== undefined,
     protocol: protocolOf(await loadAlgorithm(scenario.algorithm), scenario),
     clock,

@@ -13,6 +13,7 @@ import { PrometheusProbe } from "../../runtime/live/prometheus.ts";
 import { anchorAt, LiveClock } from "../../runtime/live-clock.ts";
 import { VERSION } from "../../runtime/version.ts";
 import { protocolOf } from "../algorithms.ts";
+import { halfOptionsOf, outside } from "../outside/origin-half.ts";
 import type { Scenario } from "../scenario.ts";
 import { newBootId, newSecret } from "./boot.ts";
 import type { Site } from "./control/protocol.ts";
@@ -38,12 +39,13 @@ export interface StandingOriginOptions extends ServerOptions {
 export async function serveStandingOrigin(options: StandingOriginOptions): Promise<Listening> {
   const { scenario, token, logger, patienceMs = 30_000 } = options;
   const protocols = standingProtocols(options);
+  if (scenario.via) protocols.push(configure(outside, halfOptionsOf(scenario)));
   const databaseUrl = await options.databaseUrl();
   const clock = new LiveClock(anchorAt(Date.now(), scenario.timeScale));
   const metrics = new PrometheusProbe();
   const meter = new MeterSocket(clock);
   const site = describeSite(scenario, protocols);
-  const algorithms = [...options.algorithms, ...ALGORITHMS];
+  const algorithms = [...options.algorithms, ...ALGORITHMS, outside];
   const detachments: (() => void)[] = [];
 
   try {

@@ -20,6 +20,7 @@ export const breakdown = defineMeasure({
     const totals = noTimings();
     let responseMs = 0;
     let successes = 0;
+    let isKnown = true;
     return {
       interaction: (interaction) => {
         if (interaction.failure) return;
@@ -28,17 +29,20 @@ export const breakdown = defineMeasure({
         totals.queue += interaction.startMs - interaction.scheduledMs;
         // An outside cache replays the timings of whichever request filled it.
         if (interaction.page?.source === "cache") return;
+        if (interaction.page?.source === "unknown") isKnown = false;
         for (const phase of PHASES) totals[phase] += interaction.timings[phase];
       },
       finish: () => {
         const accountedMs = PHASES.reduce((sum, phase) => sum + totals[phase], 0);
+        const mean = (totalMs: number): number | null =>
+          isKnown ? share(totalMs, successes) : null;
         return {
           breakdownMs: {
-            network: share(Math.max(0, responseMs - accountedMs), successes),
-            queue: share(totals.queue, successes),
-            application: share(totals.application, successes),
-            database: share(totals.database, successes),
-            consistency: share(totals.consistency, successes),
+            network: mean(Math.max(0, responseMs - accountedMs)),
+            queue: mean(totals.queue),
+            application: mean(totals.application),
+            database: mean(totals.database),
+            consistency: mean(totals.consistency),
           },
         };
       },

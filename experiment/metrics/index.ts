@@ -6,6 +6,7 @@ import { construction } from "./construction.ts";
 import { cooperation } from "./cooperation.ts";
 import { faults } from "./faults.ts";
 import { hits } from "./hits.ts";
+import { purges } from "./purges.ts";
 import { regressions } from "./regressions.ts";
 import { resources } from "./resources.ts";
 import { responseTime } from "./response-time.ts";
@@ -32,6 +33,7 @@ export const MEASURES = [
   visibility,
   traffic,
   writes,
+  purges,
   availability,
   resources,
   timeSeries,

@@ -34,7 +34,7 @@ export const resources = defineMeasure({
         applicationSlots: poolOf(tally, "origin.slots", scenario.origin.slots),
         databaseConnections: poolOf(tally, "database.connections", scenario.database.connections),
       },
-      evictions: tally.count("cache.evictions"),
+      evictions: scenario.via ? null : tally.count("cache.evictions"),
     }),
   }),
 });

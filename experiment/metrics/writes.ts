@@ -8,9 +8,9 @@ export const writes = defineMeasure({
     writeWaitMs: z.object({ mean: figure, p99: figure, max: figure }),
     writes: z.object({ finished: count, refused: count, waitingAtEnd: count }),
     /** Records that the origin keeps about caches: grants, leases, queued invalidations, logs. */
-    originState: z.object({ mean: z.number(), max: z.number() }),
+    originState: z.object({ mean: figure, max: figure }),
   },
-  start: () => ({
+  start: ({ scenario }) => ({
     finish: ({ tally }) => {
       const waits = tally.samples("writes.waitMs");
       const { mean, max } = tally.level("origin.state");
@@ -21,7 +21,8 @@ export const writes = defineMeasure({
           refused: tally.count("writes.refused"),
           waitingAtEnd: tally.level("writes.waiting").last,
         },
-        originState: { mean, max },
+        // An outside cache keeps the index of tags itself, out of our sight.
+        originState: scenario.via ? { mean: null, max: null } : { mean, max },
       };
     },
   }),

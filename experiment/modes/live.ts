@@ -10,6 +10,7 @@ import { startOwnGateways } from "../live/own-gateways.ts";
 import { startOwnOrigin } from "../live/own-origin.ts";
 import { Scope } from "../live/scope.ts";
 import type { Ground, LiveSteps } from "../live/steps.ts";
+import { throughOutsideCache } from "../outside/steps.ts";
 import { Recorder } from "../recorder.ts";
 import type { Scenario } from "../scenario.ts";
 import { type Wiring, wireBrowser } from "../wiring/caches.ts";
@@ -22,12 +23,13 @@ const NOTICE_MS = 200;
 const RECORD_PATIENCE_MS = 15_000;
 
 /** The steps that the scenario calls for. */
-export function stepsOf({ origin: { url } }: Scenario): LiveSteps {
-  return {
+export function stepsOf({ via, origin: { url } }: Scenario): LiveSteps {
+  const steps: LiveSteps = {
     origin: url === undefined ? startOwnOrigin : (job, scope) => joinOrigin(url, job, scope),
     gateways: startOwnGateways,
     drive,
   };
+  return via ? throughOutsideCache(via, steps) : steps;
 }
 
 /** The wall clock and real HTTP, with the origin and the proxy in processes of their own. */

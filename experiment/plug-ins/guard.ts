@@ -39,6 +39,8 @@ const ORIGIN_HALF: Readonly<Record<keyof OriginPolicy, Kind>> = {
   afterWrite: "hook",
   stateSize: "hook",
   stage: "stage",
+  front: "stage",
+  onStopped: "hook",
   assemblerFor: "hook",
 };
 

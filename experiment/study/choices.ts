@@ -83,9 +83,10 @@ export function choicesIn({ value: whole, where, folder }: Layer): Choice[] {
     if (isSection(value)) {
       for (const [key, each] of Object.entries(value)) fix(`${dotted}.${key}`, each, [...at, key]);
     } else if (spelled(dotted, LISTED)) fixed.push(choice(dotted, at, () => readList(value)));
-    // `origin` is a section, and as a flag it is the address of one that is already running.
-    else if (folded(dotted) === "origin" && typeof value === "string") fix("origin.url", value, at);
-    else if (value !== undefined) fixed.push(choice(dotted, at, () => [value]));
+    // These are sections, and as flags they are the addresses of servers that are already running.
+    else if (spelled(dotted, ["origin", "via"]) && typeof value === "string") {
+      fix(`${dotted}.url`, value, at);
+    } else if (value !== undefined) fixed.push(choice(dotted, at, () => [value]));
   };
   const vary = (dotted: string, value: unknown, at: Path): void => {
     if (!isSection(value)) return void varied.push(choice(dotted, at, () => readList(value)));

@@ -5,6 +5,7 @@ import { parseSettings, SettingError } from "../../runtime/shape.ts";
 import { named } from "../../runtime/spelling.ts";
 import { VERSION } from "../../runtime/version.ts";
 import { findAlgorithm, type Loaded, protocolOf } from "../algorithms.ts";
+import { OUTSIDE } from "../outside/settings.ts";
 import { PRESETS } from "../presets/index.ts";
 import type { Settings } from "../presets/preset.ts";
 import { resolveScenario } from "../resolve.ts";
@@ -68,7 +69,9 @@ export async function planStudy(layers: readonly Layer[]): Promise<Study> {
       const { repeat, thresholds, ...rest } = general;
       const choices = all.filter((choice) => !isGeneral(choice) && !isIdle(choice));
       const runs = expand(choices, repeat, algorithms);
-      return { ...rest, runs, thresholds: readThresholds(thresholds, names) };
+      const outsiders = new Set(runs.flatMap(({ scenario }) => scenario.via?.name ?? []));
+      const reported = outsiders.size > 0 ? [...outsiders] : names;
+      return { ...rest, runs, thresholds: readThresholds(thresholds, reported) };
     },
   );
 }
@@ -79,7 +82,10 @@ function presetLayer(given: readonly Choice[]): Layer {
   const wanted = String(choice?.values[0] ?? PRESETS[0]?.name);
   try {
     const { name, algorithms, vary } = named(PRESETS, wanted, "preset");
-    return { value: { algorithm: algorithms, vary }, where: () => `the preset ${name}` };
+    // An outside cache takes the place of the preset's caches, and of all that it varies in them.
+    const isOutside = given.some(({ path: [key = ""] }) => isAbout({ path: [key] }, "via"));
+    const value = isOutside ? { algorithm: OUTSIDE } : { algorithm: algorithms, vary };
+    return { value, where: () => `the preset ${name}` };
   } catch (error) {
     throw placed(error, choice?.where());
   }
@@ -128,7 +134,7 @@ function expand(choices: Choice[], repeat: number, algorithms: readonly Loaded[]
       const settings = settingsFrom(choices, pick);
       const loaded = algorithms.find(({ specifier }) => specifier === settings.algorithm) as Loaded;
       const { id, scenario } = identify(settings, round, loaded);
-      const { name } = loaded.algorithm;
+      const { name } = scenario.via ?? loaded.algorithm;
       const details = axes
         .filter(
           ({ path }) => path[0] !== "algorithm" && (path[0] !== "options" || path[1] === name),

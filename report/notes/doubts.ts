@@ -45,6 +45,11 @@ export function runWarnings(study: Study): string[] {
   );
 }
 
+export function failedPurges(study: Study): string[] {
+  const purges = tally(study, (m) => m.purges?.failed ?? 0);
+  return purges ? [`Some purges failed, and may have left stale pages behind: ${purges}.`] : [];
+}
+
 export function unjudged(study: Study): string[] {
   const pages = tally(study, (m) => m.unjudgedPages);
   return pages ? [`Some pages could not be judged, so stale hits may be too low: ${pages}.`] : [];

@@ -2,6 +2,7 @@ import type { Study } from "../study.ts";
 import {
   brokenGuarantees,
   cutShort,
+  failedPurges,
   failures,
   refusals,
   runWarnings,
@@ -21,6 +22,7 @@ const WARNINGS: readonly Remark[] = [
   unjudged,
   failures,
   refusals,
+  failedPurges,
   untested,
 ];
 

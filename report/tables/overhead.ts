@@ -18,6 +18,11 @@ export const overhead: TableMaker = (study) =>
         figure(number, (m) => m.heartbeats),
       ),
       column(
+        "purges",
+        "failed",
+        figure(number, (m) => m.purges?.failed),
+      ),
+      column(
         "changed on",
         "revalidation",
         figure(number, (m) => m.changedOnRevalidation),

@@ -9,6 +9,7 @@ import type { Logger } from "../../../runtime/live/log.ts";
 import { tokenCheck } from "../../../runtime/token.ts";
 import { protocolOf } from "../../algorithms.ts";
 import { windowSchema } from "../../meter.ts";
+import { OUTSIDE } from "../../outside/settings.ts";
 import type { MeterSocket } from "../meter-socket.ts";
 import type { OriginInsides } from "../origin-server.ts";
 import { GuestRun } from "./guest-run.ts";
@@ -93,6 +94,12 @@ function addRunRoutes(scope: FastifyInstance, options: ControlOptions): void {
 
   scope.post(ROUTE.runs, async ({ body }): Promise<GrantedRun> => {
     const { algorithm } = runRequestSchema.parse(body);
+    if (
+      algorithm?.name === OUTSIDE &&
+      options.site.algorithms.some(({ name }) => name === OUTSIDE)
+    ) {
+      throw new Refusal(409, "it has tags and purges of its own: start it without via settings");
+    }
     const protocol = algorithm && protocolFor(algorithm, options.algorithms);
     const cursor = await record.tail();
     // Two runs would count each other's traffic, and wait for each other's caches.

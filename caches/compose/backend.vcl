@@ -1,0 +1,5 @@
+# Where the bookstore listens.
+backend bookstore {
+  .host = "bookstore";
+  .port = "3000";
+}

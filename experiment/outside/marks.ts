@@ -1,0 +1,30 @@
+/** How a run and its origin recognise each other through a cache that knows of neither. */
+
+export const MARK = {
+  /** Response: the run for which the origin made it. */
+  run: "stalebench-run",
+  /** Response: the status that the origin gave. A cache that revalidates takes over the 304's. */
+  status: "stalebench-status",
+  /** Request: it comes from the back office, which stands beside the origin. */
+  direct: "stalebench-direct",
+} as const;
+
+/** No cache can hold it beforehand. The origin answers with why a trial purge failed, if it did. */
+export const trialPath = (run: string): string => `/stalebench-trial/${run}`;
+
+const parameterOf = (run: string): string => `${MARK.run}=${run}`;
+
+export function withRun(url: string, run: string): string {
+  return `${url}${url.includes("?") ? "&" : "?"}${parameterOf(run)}`;
+}
+
+/** Wherever the parameter stands, since some caches sort a query. */
+export function withoutRun(url: string, run: string): string {
+  const at = url.indexOf("?");
+  if (at < 0) return url;
+  const kept = url
+    .slice(at + 1)
+    .split("&")
+    .filter((parameter) => parameter !== parameterOf(run));
+  return kept.length > 0 ? `${url.slice(0, at)}?${kept.join("&")}` : url.slice(0, at);
+}

@@ -1,0 +1,117 @@
+import { z } from "zod";
+import {
+  type Algorithm,
+  defineAlgorithm,
+  type OriginContext,
+  type OriginPolicy,
+} from "../../cache/algorithm.ts";
+import { none } from "../../cache/consistency/none.ts";
+import { InputError } from "../../runtime/errors.ts";
+import { type Handler, type Stage, textResponse, withFields } from "../../runtime/http.ts";
+import { across, createLink, type Link, linkSettings } from "../../runtime/link.ts";
+import { connectTo } from "../../runtime/live/client.ts";
+import { Random } from "../../runtime/random.ts";
+import { refuseChannel } from "../../runtime/service.ts";
+import type { Settings } from "../presets/preset.ts";
+import { settingsOf } from "../resolve.ts";
+import type { Scenario } from "../scenario.ts";
+import { MARK, trialPath, withoutRun } from "./marks.ts";
+import { Purger, purgeAddress } from "./purger.ts";
+import { OUTSIDE, viaSettings } from "./settings.ts";
+import { withTagsAs } from "./tag-fields.ts";
+
+const PURGE_CONNECTIONS = 32;
+
+/** Made from a scenario by `halfOptionsOf`. They hold a secret, and results never record them. */
+const halfOptions = z.strictObject({
+  via: viaSettings.optional(),
+  purgeToken: z.string().optional(),
+  /** Absent for a bookstore that purges between runs as well. */
+  run: z.string().regex(/^\w+$/).optional(),
+  link: linkSettings("0s"),
+  seed: z.number().default(1),
+});
+type Options = z.output<typeof halfOptions>;
+
+export function halfOptionsOf(scenario: Scenario, run?: string): Settings {
+  const { via, network } = settingsOf(scenario);
+  const purgeToken = process.env.STALEBENCH_PURGE_TOKEN;
+  if (purgeToken && !/^[!-~]+$/.test(purgeToken)) {
+    throw new InputError("STALEBENCH_PURGE_TOKEN must be printable ASCII, with no spaces");
+  }
+  return {
+    via,
+    ...(purgeToken && { purgeToken }),
+    ...(run && { run, link: (network as Settings).wide, seed: scenario.seed }),
+  };
+}
+
+/** What an origin does for a cache that someone else wrote. The cache's half is theirs. */
+export const outside: Algorithm = defineAlgorithm({
+  name: OUTSIDE,
+  guarantee: "weak",
+  options: halfOptions,
+  cache: none.cache,
+  origin: originHalf,
+});
+
+function originHalf({ clock, probe, options }: OriginContext<Options>): OriginPolicy {
+  const { via, run, purgeToken: token } = options;
+  if (!via) return {};
+  const link = createLink(clock, new Random(options.seed).fork("link/proxy"), options.link);
+  const client = connectTo(purgeAddress(via).origin, {
+    connections: PURGE_CONNECTIONS,
+    timeoutMs: Math.ceil(via.purgeTimeout),
+  });
+  const send = across({ up: link.down, down: link.up }, client).handle;
+  const purger = via.purge === "none" ? undefined : new Purger({ clock, probe, via, token, send });
+  const wide = crossing(link);
+
+  return {
+    front: (site) => {
+      const tagged: Handler = async (request) => withTagsAs(via.tags, await site(request));
+      if (run === undefined) return tagged;
+      const distant = wide.stage(marking(run, purger)(tagged));
+      return (request) => (request.headers[MARK.direct] === run ? site : distant)(request);
+    },
+    afterWrite: (tags) => {
+      const purged = purger?.purge(tags);
+      return via.purge === "wait" ? purged?.then(() => {}) : undefined;
+    },
+    onStopped: () => {
+      wide.cut();
+      void client.close();
+    },
+  };
+}
+
+function marking(run: string, purger: Purger | undefined): Stage {
+  return (site) => async (request) => {
+    const url = withoutRun(request.url, run);
+    const response =
+      url === trialPath(run)
+        ? textResponse(200, (await purger?.purge([`trial:${run}`])) ?? "")
+        : await site({ ...request, url });
+    const marks = { [MARK.run]: run, [MARK.status]: String(response.status) };
+    return { ...response, headers: withFields(response.headers, marks) };
+  };
+}
+
+/** The wide link. Its clock stops with the half, so `cut` answers whatever is still on it. */
+function crossing(link: Link): { stage: Stage; cut(): void } {
+  const open = new Set<() => void>();
+  return {
+    stage: (handle) => (request) =>
+      new Promise((resolve, reject) => {
+        const refuse = (): void => resolve(textResponse(503, "The run has ended."));
+        open.add(refuse);
+        across(link, { handle, connect: refuseChannel })
+          .handle(request)
+          .then(resolve, reject)
+          .finally(() => open.delete(refuse));
+      }),
+    cut: () => {
+      for (const refuse of open) refuse();
+    },
+  };
+}

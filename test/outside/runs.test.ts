@@ -1,0 +1,129 @@
+import { gzipSync } from "node:zlib";
+import { afterEach, expect, onTestFinished, test, vi } from "vitest";
+import { http } from "../../cache/consistency/http.ts";
+import { proxyLimits } from "../../cache/proxy/settings.ts";
+import { serveStandingProxy } from "../../experiment/live/standing-proxy.ts";
+import { resolveScenario } from "../../experiment/resolve.ts";
+import { render } from "../../report/index.ts";
+import { textResponse } from "../../runtime/http.ts";
+import { connectTo } from "../../runtime/live/client.ts";
+import { serveFastify } from "../../runtime/live/fastify-server.ts";
+import { NO_LOGGER } from "../../runtime/live/log.ts";
+import { refuseChannel } from "../../runtime/service.ts";
+import { changePrice, standingBookstore, TOKEN } from "../live/support.ts";
+import { freePort, runVia } from "./support.ts";
+
+const LOOPBACK = { host: "127.0.0.1", port: 0 };
+const PURGE_TOKEN = "a-secret-for-purges";
+afterEach(() => void vi.unstubAllEnvs());
+
+async function ownProxy(originUrl: string, port = 0) {
+  const proxy = await serveStandingProxy({
+    ...LOOPBACK,
+    port,
+    originUrl,
+    name: "edge",
+    algorithm: http,
+    options: {},
+    cache: resolveScenario().cache,
+    limits: proxyLimits.parse({}),
+    token: PURGE_TOKEN,
+    logger: NO_LOGGER,
+  });
+  onTestFinished(proxy.close);
+  return proxy.url;
+}
+
+async function standIn(originUrl: string, answer) {
+  const origin = connectTo(originUrl);
+  const handle = (request) => answer(request, origin.handle);
+  const server = await serveFastify(
+    { handle, connect: refuseChannel },
+    { ...LOOPBACK, graceMs: 0 },
+  );
+  onTestFinished(() => server.close().then(origin.close));
+  return server.url;
+}
+
+const runJoined = (url, via) => runVia(via, { origin: { url } }, { token: TOKEN });
+
+test("our own proxy, with purges, before a bookstore that the run starts", async () => {
+  vi.stubEnv("STALEBENCH_PURGE_TOKEN", PURGE_TOKEN);
+  const backendPort = await freePort();
+  const url = await ownProxy(`http://127.0.0.1:${backendPort}`);
+  const result = await runVia({
+    url,
+    backendPort,
+    name: "edge",
+    tags: "cache-groups",
+    purge: "wait",
+  });
+  const { metrics } = result;
+  expect(result.algorithm).toEqual({ name: "edge", guarantee: "unknown" });
+  expect(metrics).toMatchObject({ evictions: null, purges: { failed: 0 }, unjudgedPages: 0 });
+  expect(metrics.pageHits).toBeGreaterThan(0);
+  expect(metrics.purges.ok).toBeGreaterThan(0);
+  expect(metrics.controlMessages).toBeGreaterThanOrEqual(metrics.purges.ok);
+  // A purge crosses the wide link and back.
+  expect(metrics.writeWaitMs.mean).toBeGreaterThanOrEqual(10);
+  expect(metrics.staleHits).toBe(0);
+  expect(JSON.stringify(result)).not.toContain(PURGE_TOKEN);
+});
+
+test("a cache that is warm, leads elsewhere or refuses purges gives no figures", async () => {
+  const [bookstore, other] = [await standingBookstore(), await standingBookstore()];
+  const url = await ownProxy(bookstore.url);
+  await expect(runJoined(other.url, { url })).rejects.toThrow(/does not lead to this run's/);
+  await expect(runJoined(bookstore.url, { url, purge: "wait" })).rejects.toThrow(/purge .* 401/);
+  const warm = await standIn(bookstore.url, (request, origin) =>
+    request.url.includes("trial") ? origin(request) : Promise.resolve(textResponse(200, "old")),
+  );
+  await expect(runJoined(bookstore.url, { url: warm })).rejects.toThrow(/from before this run/);
+});
+
+test("a silent cache that compresses and loses purges is still judged", async () => {
+  const bookstore = await standingBookstore();
+  const kept = new Map();
+  const url = await standIn(bookstore.url, async (request, origin) => {
+    return kept.get(request.url) ?? keep(request, await origin(request));
+  });
+  function keep({ method, url }, { headers, body, ...rest }) {
+    const { "content-length": _, ...others } = headers;
+    const response = {
+      ...rest,
+      headers: { ...others, "content-encoding": "gzip" },
+      body: gzipSync(body),
+    };
+    if (method === "GET" && headers["cache-control"].includes("public")) kept.set(url, response);
+    return response;
+  }
+  const purgeUrl = await standIn(bookstore.url, async ({ headers }) =>
+    textResponse(headers["cache-tag"].startsWith("trial") ? 200 : 500, ""),
+  );
+  const result = await runJoined(bookstore.url, {
+    url,
+    purge: "background",
+    purgeMethod: "POST",
+    purgeUrl,
+  });
+  const { metrics } = result;
+  expect(metrics).toMatchObject({ pageHits: null, hitRatio: null, breakdownMs: { network: null } });
+  expect(metrics.interactions.failed).toBe(0);
+  expect(metrics.staleHits).toBeGreaterThan(0);
+  expect(await render({ format: 1, runs: [result] }, "markdown")).toMatch(/Some purges failed/);
+});
+
+test("a bookstore with via settings purges outside any run", async () => {
+  vi.stubEnv("STALEBENCH_PURGE_TOKEN", PURGE_TOKEN);
+  const port = await freePort();
+  const via = { url: `http://127.0.0.1:${port}`, tags: "surrogate-key", purge: "wait" };
+  const bookstore = await standingBookstore({ via });
+  const url = await ownProxy(bookstore.url, port);
+  const status = async () =>
+    (await fetch(`${url}/product-detail?item=1`)).headers.get("cache-status");
+  await status();
+  expect(await status()).toMatch(/hit/);
+  await changePrice(bookstore.url, 1, 17);
+  expect(await status()).toMatch(/fwd=/);
+  await expect(runJoined(bookstore.url, { url })).rejects.toThrow(/purges of its own/);
+});

@@ -4,6 +4,7 @@ import { bookstore } from "./bookstore.ts";
 import { capacity } from "./capacity.ts";
 import { check } from "./check.ts";
 import { explain } from "./explain.ts";
+import { k6 } from "./k6.ts";
 import { list } from "./list.ts";
 import { proxy } from "./proxy.ts";
 import { report } from "./report.ts";
@@ -20,6 +21,7 @@ const COMMANDS: readonly Command[] = [
   check,
   explain,
   capacity,
+  k6,
   list,
 ];
 

@@ -32,6 +32,7 @@ export function scenarioCommand(name: string): Command {
     .optionsGroup("How to run it:")
     .option("--mode <sim|live>", "a virtual clock (default), or real time and HTTP", commaList)
     .option("--time-scale <n>", "live: shorten every modelled time by this factor")
+    .option("--driver <built-in|k6>", "live: what plays the browsers")
     .option("--origin <url>", "live: drive this running `stalebench bookstore`")
     .option("--via <url>", "live: measure the cache at this address, in place of an algorithm")
     .addOption(tokenOption("the token of the bookstore at --origin").argParser(checkedToken))

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { requireK6 } from "../experiment/k6/program.ts";
 import type { Results, RunResult } from "../experiment/results.ts";
 import { RESULTS_NAME } from "../experiment/results-file.ts";
 import { executeRuns } from "../experiment/study/execute.ts";
@@ -15,6 +16,9 @@ const REPORT_NAME = "report.html";
 /** What `run` does. Gives the exit status. */
 export async function runStudy(file: string | undefined, command: Command): Promise<number> {
   const study = await studyAskedFor(file, command);
+  const startsK6 = ({ scenario: { driver, k6 } }: PlannedRun): boolean =>
+    driver === "k6" && k6.folder === undefined;
+  if (study.runs.some(startsK6)) await requireK6();
   const folder = new ResultsFolder(study, commandLine(file, command));
   try {
     const { failed, aborted } = await runMissing(study, folder, command.opts().token);

@@ -3,9 +3,10 @@ import type { FailureKind } from "../runtime/history.ts";
 import { FIELD, type Handler } from "../runtime/http.ts";
 import type { Random } from "../runtime/random.ts";
 import { noTimings, parseTimings, type Timings } from "../runtime/timings.ts";
+import { badStatus } from "./answer.ts";
 import { Arrivals } from "./arrivals.ts";
 import type { Load } from "./browsers.ts";
-import { badStatus, Driver, httpRequest, isFailure } from "./driver.ts";
+import { Driver, httpRequest, isFailure } from "./driver.ts";
 
 /** `Subject` says what a change is about, and is passed on with its outcome. */
 export interface BackOfficeOptions<Subject> {

@@ -1,11 +1,11 @@
 import type { Interaction, Transfer } from "../runtime/history.ts";
-import { FIELD, type Handler, isPage, type Response } from "../runtime/http.ts";
+import { FIELD, type Handler, type Response } from "../runtime/http.ts";
 import { parseTimings } from "../runtime/timings.ts";
+import { brokenImage, imageElsewhere, notAPage } from "./answer.ts";
 import { CookieJar } from "./cookie-jar.ts";
-import { badStatus, type Driver, httpRequest, isFailure } from "./driver.ts";
+import { type Driver, httpRequest, isFailure } from "./driver.ts";
 import { flawInImage } from "./image.ts";
 import {
-  brokenPage,
   checkPage,
   type Failure,
   type Navigator,
@@ -109,8 +109,8 @@ export class Browser {
 
   #read(step: Step, url: string, response: Response | Failure): Loaded {
     if (isFailure(response)) return { failure: response };
-    if (response.status !== 200) return { response, failure: badStatus(response) };
-    if (!isPage(response.headers)) return { response, failure: brokenPage("it is not HTML") };
+    const refusal = notAPage(response);
+    if (refusal) return { response, failure: refusal };
     const page = this.#fleet.pages.read(url, response.body);
     const failure = checkPage(step, page);
     if (failure) return { response, failure };
@@ -129,7 +129,7 @@ export class Browser {
         const url = urls[next++] as string;
         const answer = isLocal(url)
           ? await this.#send({ method: "GET", url })
-          : brokenImage(url, "is not a path on the site");
+          : imageElsewhere(url);
         const outcome = isFailure(answer) ? answer : this.#readImage(url, answer, loaded);
         failure ??= outcome;
       }
@@ -161,8 +161,4 @@ export class Browser {
     const peerTier = peerTierOf(headers);
     return peerTier === undefined ? transfer : { peerTier, ...transfer };
   }
-}
-
-function brokenImage(url: string, flaw: string): Failure {
-  return { kind: "broken-image", detail: `the image "${url}" ${flaw}` };
 }

@@ -74,10 +74,6 @@ export function isFailure(answer: Response | Failure): answer is Failure {
   return "kind" in answer;
 }
 
-export function badStatus({ status }: Response): Failure | undefined {
-  return status === 200 ? undefined : { kind: "status", detail: `status ${status}` };
-}
-
 export function httpRequest({ method, url, form }: PageRequest, cookie?: string): Request {
   const headers = cookie === undefined ? {} : { cookie };
   if (form === undefined) return { method, url, headers };

@@ -1,14 +1,18 @@
-import type { Response } from "../runtime/http.ts";
+import type { Head } from "./answer.ts";
 
 /** The bytes with which every file of a format starts and ends. */
-const FORMATS: ReadonlyMap<string, { first: Buffer; last: Buffer }> = new Map([
+const FORMATS: ReadonlyMap<string, { first: Uint8Array; last: Uint8Array }> = new Map([
   ["image/png", { first: hex("89504e470d0a1a0a"), last: hex("49454e44ae426082") }],
   ["image/jpeg", { first: hex("ffd8ff"), last: hex("ffd9") }],
   ["image/gif", { first: hex("47494638"), last: hex("003b") }],
 ]);
 
 /** Says what keeps a response from being a whole image, if anything does. */
-export function flawInImage({ status, headers, body }: Response): string | undefined {
+export function flawInImage({
+  status,
+  headers,
+  body,
+}: Head & { body: Uint8Array }): string | undefined {
   if (status !== 200) return `has status ${status}`;
   const type = headers["content-type"] ?? "untyped";
   if (!type.startsWith("image/")) return `is ${type}`;
@@ -24,11 +28,11 @@ export function flawInImage({ status, headers, body }: Response): string | undef
   return whole ? undefined : `is not a whole ${type}`;
 }
 
-function holds(body: Buffer, bytes: Buffer, offset: number): boolean {
+function holds(body: Uint8Array, bytes: Uint8Array, offset: number): boolean {
   for (let at = 0; at < bytes.length; at++) if (body[offset + at] !== bytes[at]) return false;
   return true;
 }
 
-function hex(digits: string): Buffer {
-  return Buffer.from(digits, "hex");
+function hex(digits: string): Uint8Array {
+  return new Uint8Array((digits.match(/../g) ?? []).map((pair) => Number.parseInt(pair, 16)));
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { conform, isSection, parseSettings, SettingError, shapeOf } from "../runtime/shape.ts";
 import { refuseLiveFaults } from "./faults/settings.ts";
+import { checkDriver } from "./k6/settings.ts";
 import { refuseSimulatedJoin } from "./live/settings.ts";
 import { checkVia, OUTSIDE } from "./outside/settings.ts";
 import { PRESETS } from "./presets/index.ts";
@@ -25,6 +26,7 @@ export function resolveScenario(settings: Settings = {}): Scenario {
   refuseLiveFaults(scenario);
   refuseSimulatedJoin(scenario);
   checkVia(scenario);
+  checkDriver(scenario);
   return withClusterLoad(scenario, given);
 }
 

@@ -8,6 +8,7 @@ import { linkSettings } from "../runtime/link.ts";
 import { decimal, durationBetween, integer } from "../runtime/units.ts";
 import { pageSettings } from "../site/pages/settings.ts";
 import { faultSettings } from "./faults/settings.ts";
+import { k6Settings } from "./k6/settings.ts";
 import { joinSettings } from "./live/settings.ts";
 import { viaSettings } from "./outside/settings.ts";
 import { PRESETS } from "./presets/index.ts";
@@ -44,6 +45,10 @@ export const scenarioSchema = z.strictObject({
     .enum(["sim", "live"])
     .default("sim")
     .describe("A virtual clock in one process, or the wall clock and real HTTP."),
+  driver: z
+    .enum(["built-in", "k6"])
+    .default("built-in")
+    .describe("In live mode, what plays the browsers."),
   workload: z.enum(WORKLOAD_NAMES).default("bookstore").describe("The site and its users."),
   algorithm: z
     .string()
@@ -74,6 +79,7 @@ export const scenarioSchema = z.strictObject({
     })
     .prefault({}),
   via: viaSettings.optional(),
+  k6: k6Settings.prefault({}),
   users: userSettings.prefault({}),
   ...WORKLOAD_SECTIONS,
   network: networkSettings.prefault({}),

@@ -44,6 +44,10 @@ export interface LiveGateways extends Remote {
   readonly gateways: Gateways;
   /** Where each proxy listens. Without one, the origin is next. */
   readonly urls: readonly string[];
+  /** For an outside cache: the run that its responses must be marked with. */
+  readonly outsideRun?: string;
+  /** When the load starts, if that has had to be settled ahead. */
+  readonly startMs?: number;
 }
 
 /** What the later steps build on. */

@@ -1,6 +1,7 @@
 import type { WriteBatch } from "../../runtime/history.ts";
 import { Random } from "../../runtime/random.ts";
 import { drive, windowOf } from "../drive.ts";
+import { drivenByK6 } from "../k6/steps.ts";
 import { newBootId } from "../live/boot.ts";
 import { databaseFor } from "../live/connections.ts";
 import { joinOrigin } from "../live/joined-origin.ts";
@@ -23,13 +24,16 @@ const NOTICE_MS = 200;
 const RECORD_PATIENCE_MS = 15_000;
 
 /** The steps that the scenario calls for. */
-export function stepsOf({ via, origin: { url } }: Scenario): LiveSteps {
+export function stepsOf(scenario: Scenario): LiveSteps {
+  const { via, driver } = scenario;
+  const { url } = scenario.origin;
   const steps: LiveSteps = {
     origin: url === undefined ? startOwnOrigin : (job, scope) => joinOrigin(url, job, scope),
     gateways: startOwnGateways,
     drive,
   };
-  return via ? throughOutsideCache(via, steps) : steps;
+  const routed = via ? throughOutsideCache(via, steps) : steps;
+  return driver === "k6" ? drivenByK6(scenario, routed) : routed;
 }
 
 /** The wall clock and real HTTP, with the origin and the proxy in processes of their own. */
@@ -52,7 +56,7 @@ export function runLive(job: Job, steps: LiveSteps): Promise<Outcome> {
     const ground: Ground = { scope, origin, wiring, history };
     const gateways = await steps.gateways(ground);
 
-    const startMs = clock.now() + NOTICE_MS * scenario.timeScale;
+    const startMs = gateways.startMs ?? clock.now() + NOTICE_MS * scenario.timeScale;
     const window = windowOf(scenario, startMs);
     probe.measure(window);
     await Promise.all([origin.measure(window), gateways.measure(window)]);

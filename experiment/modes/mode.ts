@@ -8,6 +8,8 @@ export interface RunControls {
   readonly signal?: AbortSignal;
   /** Hears what share of the run is done. */
   readonly onProgress?: (done: number) => void;
+  /** Hears what the user must do for the run to go on. */
+  readonly onMessage?: (message: string) => void;
   readonly history?: HistorySink;
   /** Opens the control routes of the bookstore at `origin.url`. Results never hold it. */
   readonly token?: string | undefined;

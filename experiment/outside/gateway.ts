@@ -36,6 +36,7 @@ export async function openGateway(via: Via, run: string, ground: Ground): Promis
   return {
     gateways: () => ({ handle, connect: refuseChannel }),
     urls: [via.url],
+    outsideRun: run,
     measure: async () => {},
     read: async () => [],
   };
@@ -70,7 +71,7 @@ async function tryOut(cache: Handler, via: Via, run: string, ground: Ground): Pr
 }
 
 /** The judge knows only this run's writes, so it cannot tell how stale an older page is. */
-function notOurs({ url, freshUrls }: Via, path: string): InputError {
+export function notOurs({ url, freshUrls }: Via, path: string): InputError {
   const cure = freshUrls ? "keep the query in its key" : "leave via.freshUrls on";
   return new InputError(
     `the cache at ${url} served ${path} from before this run, or from another backend: ` +

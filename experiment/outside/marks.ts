@@ -12,7 +12,7 @@ export const MARK = {
 /** No cache can hold it beforehand. The origin answers with why a trial purge failed, if it did. */
 export const trialPath = (run: string): string => `/stalebench-trial/${run}`;
 
-const parameterOf = (run: string): string => `${MARK.run}=${run}`;
+export const parameterOf = (run: string): string => `${MARK.run}=${run}`;
 
 export function withRun(url: string, run: string): string {
   return `${url}${url.includes("?") ? "&" : "?"}${parameterOf(run)}`;

@@ -11,6 +11,14 @@ const WORDED: readonly string[] = [
   "x-vercel-cache",
 ];
 
+/** Every field that has a say in the source. */
+export const SOURCE_FIELDS: readonly string[] = [
+  "cache-status",
+  ...WORDED,
+  "x-varnish",
+  MARK.status,
+];
+
 /** The first that fits decides. */
 const WORDS: readonly (readonly [RegExp, Source])[] = [
   [/^(revalidated|(tcp_)?refresh_?(hit|unmodified))\b/i, "revalidated"],

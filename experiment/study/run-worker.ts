@@ -11,10 +11,11 @@ let postgres: Promise<Postgres> | undefined;
 
 serveTasks<RunTask, RunResult, RunNote>({
   run: async ({ scenario, databaseUrl: url, historyFile, token }, { signal, note }) => {
+    const onMessage = (message: string): void => note({ message });
     // Opened on demand, since a run against an origin that is already running needs none.
     const databases: Databases = {
       freshCopy: async (dataset) => {
-        postgres ??= openPostgres({ url, onProgress: (message) => note({ message }) });
+        postgres ??= openPostgres({ url, onProgress: onMessage });
         return (await postgres).freshCopy(dataset);
       },
     };
@@ -26,7 +27,7 @@ serveTasks<RunTask, RunResult, RunNote>({
       toldPercent = percent;
     };
     try {
-      const options = { databases, token, signal, onProgress, history: history?.sink };
+      const options = { databases, token, signal, onProgress, onMessage, history: history?.sink };
       return await runScenario(scenario, options);
     } finally {
       await history?.close();

@@ -1,0 +1,71 @@
+import { z } from "zod";
+import { CLOSING, OPENING, type OutputRecord } from "../../emulator/k6/records.ts";
+import { InputError } from "../../runtime/errors.ts";
+import { PHASES } from "../../runtime/timings.ts";
+
+const count = z.int().nonnegative();
+const received = z.tuple([count, z.record(z.string(), z.string())]);
+
+const FAILURE_KINDS = [
+  "network",
+  "timeout",
+  "status",
+  "broken-page",
+  "wrong-page",
+  "foreign-page",
+  "broken-image",
+] as const;
+
+const seen = z.object({
+  name: z.string(),
+  browser: count,
+  user: z.string(),
+  method: z.string(),
+  url: z.string(),
+  writes: z.boolean(),
+  scheduledMs: z.number(),
+  startMs: z.number(),
+  pageEndMs: z.number(),
+  endMs: z.number(),
+  thinkMs: z.number(),
+  failure: z.object({ kind: z.enum(FAILURE_KINDS), detail: z.string() }).optional(),
+  page: received.optional(),
+  images: z.array(received),
+  facts: z.array(z.tuple([z.string(), z.string()])),
+  writeId: z.string().optional(),
+  reliesOn: z.array(z.string()).optional(),
+  timings: z.record(z.enum(PHASES), z.number()),
+});
+
+const ofRun = z.object({ run: z.string() });
+const ofVu = ofRun.extend({ vu: z.int().positive(), number: count });
+
+const recordSchema: z.ZodType<OutputRecord> = z.discriminatedUnion("type", [
+  ofVu.extend({ type: z.literal("interaction"), seen }),
+  ofVu.extend({
+    type: z.literal("change"),
+    lateMs: z.number(),
+    endMs: z.number(),
+    ok: z.boolean(),
+  }),
+  ofVu.extend({ type: z.literal("end"), segment: z.string(), unsent: count }),
+  ofRun.extend({
+    type: z.literal("farewell"),
+    segment: z.string(),
+    strayedMs: z.number().nullable(),
+  }),
+]);
+
+/** The record in a line of k6's log, if it has one. `where` names the line in errors. */
+export function recordIn(line: string, where: string): OutputRecord | undefined {
+  const opening = line.indexOf(OPENING);
+  if (opening < 0) return undefined;
+  const closing = line.indexOf(CLOSING, opening);
+  if (closing < 0) throw new InputError(`${where}: the output is cut short within a record`);
+  const json = Buffer.from(line.slice(opening + OPENING.length, closing), "base64url").toString();
+  try {
+    return recordSchema.parse(JSON.parse(json));
+  } catch {
+    throw new InputError(`${where}: this record is damaged`);
+  }
+}

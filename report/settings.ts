@@ -1,5 +1,6 @@
 import type { RunResult } from "../experiment/results.ts";
 import { bandwidth, duration, rate, size } from "../runtime/units.ts";
+import { groupBy } from "./collections.ts";
 import { elided } from "./wording.ts";
 
 /** A run's settings as text, by dotted path. */
@@ -53,15 +54,22 @@ export function differingPaths(all: readonly Settings[]): string[] {
   ]);
   return [...paths].filter((path) => {
     const values = all.map((settings) => settings.get(path));
-    if (!isOption(path) && !path.startsWith("via.")) return new Set(values).size > 1;
+    if (path.startsWith("via.")) return differsUnderOneName(path, all);
+    if (!isOption(path)) return new Set(values).size > 1;
     const owners = new Set(all.filter((each) => each.has(path)).map(algorithmOf));
     const peers = all.filter((each) => owners.has(algorithmOf(each)));
     return new Set(peers.map((settings) => settings.get(path))).size > 1;
   });
 }
 
-const algorithmOf = (settings: Settings): string | undefined =>
-  settings.get("via.name") ?? settings.get("algorithm");
+/** Outside caches are told apart by their names, where those differ. */
+function differsUnderOneName(path: string, all: readonly Settings[]): boolean {
+  return [...groupBy(all, (each) => each.get("via.name")).values()].some(
+    (namesakes) => new Set(namesakes.map((each) => each.get(path))).size > 1,
+  );
+}
+
+const algorithmOf = (settings: Settings): string | undefined => settings.get("algorithm");
 
 export const isOption = (path: string): boolean => path.startsWith("options.");
 

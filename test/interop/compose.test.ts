@@ -1,5 +1,5 @@
 import { execFile, execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import pg from "pg";
 import { expect, test } from "vitest";
@@ -10,9 +10,9 @@ import { testPostgres } from "../support/database.ts";
 
 /** No engine is needed: the file is validated, and its commands run as local processes. */
 
-function composeConfig(env = {}) {
+function composeConfig(env = {}, flags: string[] = []) {
   const options = { env: { PATH: process.env.PATH, HOME: process.env.HOME, ...env } };
-  const config = ["--file", "compose.yaml", "config"];
+  const config = ["--file", "compose.yaml", ...flags, "config"];
   try {
     return parse(execFileSync("docker-compose", config, options).toString());
   } catch (error) {
@@ -38,8 +38,9 @@ const passes = ([kind, program, ...words]: string[]) => {
 
 test("the file is valid, keeps its data in a volume and publishes on loopback alone", () => {
   const { services, volumes } = composeConfig();
-  expect(Object.keys(services).sort()).toEqual(["bookstore", "postgres", "proxy"]);
-  for (const { ports, healthcheck } of Object.values(services)) {
+  const started = Object.keys(services).filter((name) => !services[name].profiles);
+  expect(started.sort()).toEqual(["bookstore", "postgres", "proxy"]);
+  for (const { ports, healthcheck } of started.map((name) => services[name])) {
     expect(ports.map(portOf)).toEqual([{ host: "127.0.0.1", target: expect.any(String) }]);
     expect(healthcheck.test.join(" ")).toContain(portOf(ports[0]).target);
   }
@@ -55,6 +56,23 @@ test("the file is valid, keeps its data in a volume and publishes on loopback al
     host: `postgres:${portOf(services.postgres.ports[0]).target}`,
   });
 });
+
+test.each(["varnish-ttl", "varnish-xkey", "nginx"])(
+  "the profile %s mounts what it runs",
+  (name) => {
+    const { command, volumes, ports, profiles } = composeConfig({}, ["--profile", name]).services[
+      name
+    ];
+    expect(profiles).toEqual([name]);
+    expect(ports.map(portOf)).toEqual([{ host: "127.0.0.1", target: expect.any(String) }]);
+    const mounts = volumes.map((each) =>
+      each.source ? [each.source, each.target] : each.split(":"),
+    );
+    expect(mounts.filter(([source]) => !existsSync(source))).toEqual([]);
+    const file = command.find((word) => word.startsWith("/caches/"));
+    expect(mounts.map(([, target]) => target)).toContain(file);
+  },
+);
 
 test("the image starts the package's command", () => {
   const { bin } = JSON.parse(readFileSync("package.json", "utf8"));

@@ -8,6 +8,7 @@ import { viaSettings } from "../../experiment/outside/settings.ts";
 import { sourceFromVendorFields } from "../../experiment/outside/source.ts";
 import { withTagsAs } from "../../experiment/outside/tag-fields.ts";
 import { planStudy } from "../../experiment/study/plan.ts";
+import { differingPaths } from "../../report/settings.ts";
 import { headerBytes, textResponse } from "../../runtime/http.ts";
 import { SimClock } from "../../runtime/sim-clock.ts";
 
@@ -55,6 +56,16 @@ test.each([
 test.each(["/", "/a?b=1&c=%20"])("the origin sees %s as the browser wrote it", (path) => {
   expect(withRun(path, "r1")).not.toBe(withRun(path, "r2"));
   expect(withoutRun(withRun(path, "r1"), "r1")).toBe(path);
+});
+
+test("a report labels outside caches by name, and by settings only where names are shared", () => {
+  const cache = (name, purge) =>
+    new Map([
+      ["via.name", name],
+      ["via.purge", purge],
+    ]);
+  expect(differingPaths([new Map(), cache("a", "none"), cache("b", "wait")])).toEqual([]);
+  expect(differingPaths([cache("a", "none"), cache("a", "wait")])).toEqual(["via.purge"]);
 });
 
 test("compressed bodies are read, or refused by name", () => {

@@ -9,7 +9,16 @@ import {
   unjudged,
   untested,
 } from "./doubts.ts";
-import { errorBars, hiddenSettings, loadBound, retakes, unknowns, versions } from "./reading.ts";
+import {
+  errorBars,
+  hiddenHeartbeats,
+  hiddenSettings,
+  loadBound,
+  retakes,
+  unequalWork,
+  unknowns,
+  versions,
+} from "./reading.ts";
 
 /** Gives nothing if it does not apply. */
 type Remark = (study: Study) => string[];
@@ -29,6 +38,8 @@ const WARNINGS: readonly Remark[] = [
 /** What a reader needs in order to read the tables rightly. */
 const NOTES: readonly Remark[] = [
   loadBound,
+  unequalWork,
+  hiddenHeartbeats,
   errorBars,
   unknowns,
   retakes,

@@ -1,9 +1,9 @@
 import { distinct } from "../collections.ts";
-import { estimateOf, HAIR, total } from "../figure.ts";
-import { meanResponseTime, wips } from "../figures.ts";
+import { estimateOf, HAIR, ranked, total } from "../figure.ts";
+import { figure, meanResponseTime, wips } from "../figures.ts";
 import { amountOf } from "../settings.ts";
 import { type Configuration, hasRepeats, type Study } from "../study.ts";
-import { decimal, listed } from "../wording.ts";
+import { decimal, listed, number } from "../wording.ts";
 import { only } from "./subjects.ts";
 
 const thinkMsOf = ({ settings }: Configuration): number =>
@@ -36,6 +36,41 @@ export function loadBound(study: Study): string[] {
     open.length > 0 &&
       `The arrival rate caps WIPS${only(open, study)}, and response times count from the schedule.`,
   ].flatMap((note) => note || []);
+}
+
+const finished = figure(number, ({ interactions: { ok, failed } }) => ok + failed);
+const finishedBy = (each: Configuration): number => estimateOf(each, finished)?.mean ?? 0;
+
+/** In a closed loop a quicker cache is asked more, so its totals hide part of what it saves. */
+export function unequalWork({ groups }: Study): string[] {
+  const gaps = groups.flatMap(({ configurations }) => {
+    const all = ranked(configurations, finished);
+    const [least, most] = [all[0], all.at(-1)];
+    return least && most ? [{ least, most, gap: 1 - finishedBy(least) / finishedBy(most) }] : [];
+  });
+  const [widest] = gaps.filter(({ gap }) => gap > HAIR).sort((a, b) => b.gap - a.gap);
+  if (!widest) return [];
+  const [most, least] = [widest.most, widest.least].map(
+    (each) => `${number(finishedBy(each))} under ${each.label}`,
+  );
+  return [
+    "Stale hits, origin traffic and control messages are totals over unequal numbers of " +
+      `interactions: ${most}, against ${least}. Compare them for each interaction.`,
+  ];
+}
+
+const heartbeats = figure(number, (m) => m.heartbeats);
+
+/** With many caches, the algorithm with the fewest control messages may send the most in all. */
+export function hiddenHeartbeats({ configurations }: Study): string[] {
+  const chatty = configurations.filter(
+    (each) => total(each, (m) => m.heartbeats) > total(each, (m) => m.controlMessages),
+  );
+  if (chatty.length === 0) return [];
+  const counts = ranked(chatty, heartbeats)
+    .reverse()
+    .map((each) => `${number(estimateOf(each, heartbeats)?.mean ?? 0)} under ${each.label}`);
+  return [`Control messages leave out heartbeats, which outnumber them: ${listed(counts, 4)}.`];
 }
 
 export function errorBars(study: Study): string[] {

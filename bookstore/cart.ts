@@ -1,5 +1,6 @@
 import type { Sql } from "../db/database.ts";
 import { Problem } from "../site/problem.ts";
+import { NO_CART } from "./fragments/cart-lines.ts";
 import { only } from "./rows.ts";
 
 const MAX_LINES = 100;
@@ -50,8 +51,11 @@ export async function editCart(
   known: number,
   { add, quantities, fallback }: CartEdit,
 ): Promise<{ cart: number; suggested: boolean }> {
-  const cart = only(await sql.query<{ id: number }>(OPEN_SQL, [known])).id;
-  const lines = cart === known ? await readQuantities(sql, cart) : new Map<number, number>();
+  // One round trip. A cart that does not exist has no lines, whichever id the new one gets.
+  const [{ id: cart }, lines] = await Promise.all([
+    sql.query<{ id: number }>(OPEN_SQL, [known]).then(only),
+    known === NO_CART ? new Map<number, number>() : readQuantities(sql, known),
+  ]);
   for (const [item, quantity] of quantities) {
     if (quantity > 0) lines.set(item, quantity);
     else lines.delete(item);

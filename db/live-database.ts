@@ -5,6 +5,7 @@ import { Slots } from "../runtime/slots.ts";
 import { type Database, DatabaseUnavailableError, type TransactionOptions } from "./database.ts";
 import {
   BEGIN_READ,
+  type Begin,
   beginWrite,
   occupy,
   SESSION_SQL,
@@ -45,7 +46,7 @@ export async function openLiveDatabase(options: LiveDatabaseOptions): Promise<Da
   const connect = (): Promise<pg.PoolClient> =>
     pool.connect().catch((error: unknown) => Promise.reject(unavailable(error)));
 
-  function run<T>(begin: () => string, work: Work<T>, how: TransactionOptions = {}): Promise<T> {
+  function run<T>(begin: () => Begin, work: Work<T>, how: TransactionOptions = {}): Promise<T> {
     return occupy(how.bookkeeping ? bookkeepingSlot : siteSlots, clock, how.timings, async () => {
       const client = await connect();
       let lost = false;

@@ -4,6 +4,7 @@ import type { SimClock } from "../runtime/sim-clock.ts";
 import { Slots } from "../runtime/slots.ts";
 import type { Database, Sql, TransactionOptions } from "./database.ts";
 import {
+  type Begin,
   beginWrite,
   occupy,
   SESSION_SQL,
@@ -37,7 +38,7 @@ export async function openSimDatabase(options: SimDatabaseOptions): Promise<Data
   await client.query(SESSION_SQL);
 
   function run<T>(
-    begin: () => string | undefined,
+    begin: () => Begin | undefined,
     work: Work<T>,
     how: TransactionOptions = {},
   ): Promise<T> {

@@ -1,10 +1,10 @@
-import type { Writable } from "node:stream";
 import pg from "pg";
 import type { Clock } from "../runtime/clock.ts";
 import { messageOf } from "../runtime/errors.ts";
 import type { Slots } from "../runtime/slots.ts";
 import type { Timings } from "../runtime/timings.ts";
 import { DatabaseUnavailableError, type Sql } from "./database.ts";
+import { type Answer, RoundTrip } from "./round-trip.ts";
 
 /** What the live and the simulated database share: sessions, statements and transactions. */
 
@@ -16,7 +16,6 @@ export const CONNECT_LIMIT_MS = 10_000;
 export const SESSION_SQL =
   "SET timezone = 'UTC'; SET datestyle = 'ISO'; SET jit = off; SET default_transaction_read_only = on";
 
-/** Pipelining lets BEGIN travel with the first statement, which saves a round trip. */
 export function sessionConfig(url: string): pg.ClientConfig {
   const types = new pg.TypeOverrides();
   const { DATE, TIMESTAMP, TIMESTAMPTZ } = pg.types.builtins;
@@ -30,28 +29,33 @@ export function sessionConfig(url: string): pg.ClientConfig {
   };
 }
 
-export const BEGIN_READ = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY";
+/** The statements that open a transaction. They travel with the first of its own. */
+export type Begin = readonly (readonly [text: string, ...values: string[]])[];
 
-export function beginWrite(nowMs: number, writeId: string = ""): string {
-  return `BEGIN ISOLATION LEVEL READ COMMITTED READ WRITE;
-    SET LOCAL stalebench.now_ms = '${nowMs}';
-    SET LOCAL stalebench.write_id = ${pg.escapeLiteral(writeId)}`;
+export const BEGIN_READ: Begin = [["BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"]];
+
+const LABEL_SQL = `SELECT set_config('stalebench.now_ms', $1, true),
+  set_config('stalebench.write_id', $2, true)`;
+
+export function beginWrite(nowMs: number, writeId: string = ""): Begin {
+  return [["BEGIN ISOLATION LEVEL READ COMMITTED READ WRITE"], [LABEL_SQL, String(nowMs), writeId]];
 }
 
 /** Runs `work` between `begin` and COMMIT, or with neither if there is no `begin`. */
 export async function transact<T>(
   client: pg.Client,
-  begin: string | undefined,
+  begin: Begin | undefined,
   work: Work<T>,
 ): Promise<T> {
+  const sender = new Sender(client);
   let open = true;
   const sql: Sql = {
     async query<Row>(text: string, values: readonly unknown[] = []): Promise<Row[]> {
       if (!open) throw new Error("a statement was sent after its transaction had ended");
-      return (await send(client, text, values)).rows;
+      return (await sender.send(text, values)).rows as Row[];
     },
   };
-  const begun = begin === undefined ? undefined : send(client, begin);
+  const begun = begin && Promise.all(begin.map(([text, ...values]) => sender.send(text, values)));
   begun?.catch(() => {}); // Awaited below, unless `work` fails first.
   try {
     const result = await work(sql).finally(() => {
@@ -59,11 +63,11 @@ export async function transact<T>(
     });
     if (!begun) return result;
     await begun;
-    const { command } = await send(client, "COMMIT");
+    const { command } = await sender.sendAlone("COMMIT");
     if (command !== "COMMIT") throw new Error("a statement failed, so nothing was committed");
     return result;
   } catch (error) {
-    if (begun) await client.query("ROLLBACK").catch(() => {});
+    if (begun) await sender.sendAlone("ROLLBACK").catch(() => {});
     throw error;
   }
 }
@@ -97,27 +101,33 @@ export function unavailable(cause: unknown): DatabaseUnavailableError {
 /** SQLSTATE class 08 is a broken connection, and 57P a session that the server has ended. */
 const CONNECTION_LOST = /^(08|57P)/;
 
-/** With `values`, the statement is prepared. Without, `text` may hold several. */
-function send(
-  client: pg.Client,
-  text: string,
-  values?: readonly unknown[],
-): Promise<pg.QueryResult> {
-  batchWrites(client.connection.stream);
-  return new Promise((resolve, reject) => {
-    const query = new pg.Query(text, values && [...values], (error, result) =>
-      error ? reject(explained(error)) : resolve(result),
-    );
-    // Named afterwards, since pg copies a configuration object slowly.
-    client.query(Object.assign(query, { name: values && nameOf(text) }));
-  });
-}
+/** Statements that are sent in one turn share a round trip. */
+class Sender {
+  readonly #client: pg.Client;
+  #boarding: RoundTrip | undefined;
 
-/** Statements that are sent in one turn share a system call, and wake the server once. */
-function batchWrites(socket: Writable): void {
-  if (socket.writableCorked) return;
-  socket.cork();
-  process.nextTick(() => socket.uncork());
+  constructor(client: pg.Client) {
+    this.#client = client;
+  }
+
+  send(text: string, values: readonly unknown[]): Promise<Answer> {
+    if (!this.#boarding) {
+      this.#boarding = new RoundTrip(this.#client, explained);
+      process.nextTick(() => this.#depart());
+    }
+    return this.#boarding.add(text, values);
+  }
+
+  /** For the end of a transaction, which must not be skipped with a statement that fails. */
+  sendAlone(text: string): Promise<Answer> {
+    this.#depart();
+    return this.send(text, []);
+  }
+
+  #depart(): void {
+    if (this.#boarding) this.#client.query(this.#boarding);
+    this.#boarding = undefined;
+  }
 }
 
 function explained(error: Error): Error {
@@ -126,12 +136,4 @@ function explained(error: Error): Error {
       ? !CONNECTION_LOST.test(error.code ?? "") || error.code === "08P01"
       : error instanceof TypeError;
   return callersFault ? error : unavailable(error);
-}
-
-const MAX_PREPARED = 1000;
-const names = new Map<string, string>();
-
-function nameOf(text: string): string | undefined {
-  if (!names.has(text) && names.size < MAX_PREPARED) names.set(text, `s${names.size}`);
-  return names.get(text);
 }

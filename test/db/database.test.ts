@@ -71,6 +71,30 @@ describe.each(Object.entries(MODES))("a %s database", (_mode, inMode) => {
       await expect(leaked.query(STOCK)).rejects.toThrow("had ended");
     }));
 
+  test("a statement that fails takes along those sent with it, and all can be sent again", () =>
+    inMode(async (database) => {
+      const divide = "SELECT 6 / $1::integer AS share";
+      const outcomes = (divisors: number[]) =>
+        database.read(async (sql) => {
+          const all = await Promise.allSettled(divisors.map((each) => sql.query(divide, [each])));
+          if (divisors.includes(0)) throw all.map(({ status }) => status);
+          return all.map((each) => each.status === "fulfilled" && each.value);
+        });
+      await expect(outcomes([0])).rejects.toEqual(["rejected"]);
+      await expect(outcomes([1, 0, 2])).rejects.toEqual(["fulfilled", "rejected", "rejected"]);
+      expect(await outcomes([2, 3])).toEqual([[{ share: 3 }], [{ share: 2 }]]);
+    }));
+
+  test("work that throws before its statements have left leaves no transaction open", () =>
+    inMode(async (database) => {
+      const hasty = async (sql: Sql) => {
+        sql.query("SELECT 1/0").catch(() => {});
+        throw new Error("too soon");
+      };
+      await expect(database.write(hasty)).rejects.toThrow("too soon");
+      expect(await stock(database)).toHaveLength(1);
+    }));
+
   test("reports a killed connection as unavailable", () =>
     inMode(async (database) => {
       const killed = database.write((sql) =>

@@ -1,0 +1,47 @@
+import fs from "node:fs";
+import type { Settings } from "../experiment/presets/preset.ts";
+import type { Results, RunResult } from "../experiment/results.ts";
+import type { Lab } from "./lab.ts";
+import { STALEBENCH } from "./product.ts";
+import type { ProgramOptions } from "./program.ts";
+
+export interface Measured {
+  /** Of the whole command. */
+  readonly commandSeconds: number;
+  /** Of its runs, each from the moment when it has its copy of the data. */
+  readonly seconds: number;
+  /** Those that succeeded, warm-ups aside. */
+  readonly interactions: number;
+  /** Of the command and its workers. Postgres is not counted. */
+  readonly cpuSeconds: number;
+  readonly peakMegabytes: number;
+}
+
+const sum = <T>(items: readonly T[], read: (item: T) => number): number =>
+  items.reduce((total, item) => total + read(item), 0);
+
+/** Measures `stalebench run` on a scenario file. */
+export async function study(
+  lab: Lab,
+  scenario: Settings,
+  options?: ProgramOptions,
+): Promise<Measured> {
+  const file = lab.write("scenario.json", JSON.stringify(scenario));
+  const words = [...STALEBENCH, "run", file, "--out", lab.at("out"), "--overwrite"];
+  const { seconds, usage } = await lab.run(words, options);
+  const { runs }: Results = JSON.parse(fs.readFileSync(lab.at("out/results.json"), "utf8"));
+  for (const run of runs) checkSound(run);
+  return {
+    commandSeconds: seconds,
+    seconds: sum(runs, (run) => run.wallClock.seconds),
+    interactions: sum(runs, (run) => run.metrics.interactions.ok),
+    cpuSeconds: sum(usage, (each) => each.cpuSeconds),
+    peakMegabytes: sum(usage, (each) => each.peakMegabytes),
+  };
+}
+
+/** Failing is quick, and must not pass for speed. */
+function checkSound({ metrics: { interactions } }: RunResult): void {
+  const { ok, failed } = interactions;
+  if (ok === 0 || failed > 0) throw new Error(`${failed} of ${ok + failed} interactions failed`);
+}

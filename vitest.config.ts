@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
@@ -5,6 +6,12 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     exclude: ["test/interop/**"],
     globalSetup: ["test/support/global-setup.ts"],
+    setupFiles: ["test/support/setup.ts"],
+    // Loading the product anew for every file would take longer than most files' tests do.
+    isolate: false,
+    unstubEnvs: true,
+    // One more than the cores, since many tests wait for Postgres or for real time.
+    maxWorkers: Math.min(availableParallelism() + 1, 6),
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

@@ -7,6 +7,7 @@ export default defineConfig({
     ...base.test,
     include: ["test/interop/**/*.test.ts"],
     exclude: [],
-    fileParallelism: false,
+    isolate: true,
+    maxWorkers: 1,
   },
 });

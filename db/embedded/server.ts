@@ -1,10 +1,9 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import fs from "node:fs";
-import { createRequire } from "node:module";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath, pathToFileURL } from "node:url";
 import type pg from "pg";
+import { programArguments } from "../../runtime/live/fork.ts";
 import { attend, stopIfUnused } from "./attendance.ts";
 import { type Cluster, createCluster, PORT, SUPERUSER } from "./cluster.ts";
 import { cacheFolder, ownFolder, programsParent, socketFolder } from "./folders.ts";
@@ -80,15 +79,11 @@ async function startAndAttend(cluster: Cluster): Promise<pg.Client> {
 }
 
 function spawnKeeper(cluster: Cluster): ChildProcess {
-  const here = fileURLToPath(import.meta.url);
-  const extension = path.extname(here);
-  const loader =
-    extension === ".ts" ? ["--import", pathToFileURL(createRequire(here).resolve("tsx")).href] : [];
-  const program = path.join(path.dirname(here), `keeper${extension}`);
+  const program = programArguments(import.meta.url, "keeper");
   const logBytes = fs.statSync(cluster.log, { throwIfNoEntry: false })?.size ?? 0;
   if (logBytes > MAX_LOG_BYTES) fs.truncateSync(cluster.log);
   const log = fs.openSync(cluster.log, "a");
-  const keeper = spawn(process.execPath, [...loader, program, JSON.stringify(cluster)], {
+  const keeper = spawn(process.execPath, [...program, JSON.stringify(cluster)], {
     cwd: "/",
     env: { ...process.env, NODE_OPTIONS: "" },
     detached: true,

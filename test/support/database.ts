@@ -1,4 +1,3 @@
-import { afterAll } from "vitest";
 import type { Database } from "../../db/database.ts";
 import type { Dataset } from "../../db/dataset.ts";
 import { openLiveDatabase } from "../../db/live-database.ts";
@@ -10,6 +9,7 @@ import { LiveClock } from "../../runtime/live-clock.ts";
 import { NO_PROBE, type Probe } from "../../runtime/probe.ts";
 import type { SimClock } from "../../runtime/sim-clock.ts";
 import type { Scale } from "../../tpcw/rules.ts";
+import { afterEachFile } from "./endings.ts";
 
 /** Databases on the shared embedded server. All are closed and dropped when the test file ends. */
 
@@ -19,7 +19,7 @@ export const TINY_DATASET: Dataset = tpcwDataset(TINY_SCALE, 1);
 let postgres: Promise<Postgres> | undefined;
 const opened: Database[] = [];
 
-afterAll(async () => {
+afterEachFile(async () => {
   await Promise.all(opened.splice(0).map((database) => database.close()));
   await (await postgres)?.close();
   postgres = undefined;

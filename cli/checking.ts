@@ -6,6 +6,7 @@ import { scenarioOf } from "../experiment/check/case.ts";
 import type { Examination } from "../experiment/check/examine.ts";
 import { type CheckTask, hunt } from "../experiment/check/hunt.ts";
 import { type Subject, verdictOn } from "../experiment/check/verdict.ts";
+import { OUTSIDE } from "../experiment/outside/settings.ts";
 import { DEFAULT_WORKERS, WorkerPool } from "../experiment/workers/pool.ts";
 import { InputError } from "../runtime/errors.ts";
 import { forkModule } from "../runtime/live/fork.ts";
@@ -56,6 +57,7 @@ async function subjectsOf({
         strong: (expect ?? algorithm.guarantee) === "strong",
       };
       // So that bad settings are refused before anything starts.
+      if (name === OUTSIDE) throw new InputError("--algorithm: an outside cache is not simulated");
       scenarioOf({ ...subject, seed: seed ?? 1 });
       return subject;
     }),

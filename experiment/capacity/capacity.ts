@@ -30,6 +30,8 @@ export function requireSearchable({ workload, users }: Scenario): void {
 export async function capacityOf(run: PlannedRun, execute: Execute): Promise<Capacity | undefined> {
   // Otherwise every count would load a database of its own size.
   const database = { ...run.scenario.database, customers: scaleOf(run.scenario).customers };
+  // A load that is given per node says only where the search starts.
+  const { browsersPerNode: _, ...cluster } = run.scenario.cluster;
   const results = new Map<number | undefined, RunResult>();
   const range = {
     start: run.scenario.browsers,
@@ -40,7 +42,7 @@ export async function capacityOf(run: PlannedRun, execute: Execute): Promise<Cap
     const result = await execute({
       id: `${run.id}-${browsers}`,
       label: `${run.label} browsers=${browsers}`,
-      scenario: { ...run.scenario, browsers, database },
+      scenario: { ...run.scenario, browsers, database, cluster },
     });
     if (result) results.set(browsers, result);
     return result && keepsLimits(result.metrics);

@@ -1,4 +1,5 @@
 import { RESPONSE_TIME_LIMIT_MS } from "../../emulator/tpcw/mixes.ts";
+import { slowKinds } from "../../experiment/capacity/limits.ts";
 import type { Metrics } from "../../experiment/metrics/index.ts";
 import { INTERACTIONS, type InteractionName } from "../../tpcw/rules.ts";
 import { distinct } from "../collections.ts";
@@ -8,7 +9,7 @@ import type { Configuration } from "../study.ts";
 import { type Cell, cellOf, type Heading, NOTHING, type Table } from "../table.ts";
 import { number, percent, time } from "../wording.ts";
 import { isBookstore } from "./departures.ts";
-import { isTooSlow, publishedPercent } from "./validity.ts";
+import { publishedPercent } from "./validity.ts";
 
 type Kind = Metrics["byInteraction"][string];
 
@@ -40,7 +41,7 @@ const PRESCRIBED: readonly Heading[] = [
 function prescribed(configuration: Configuration, name: InteractionName): Cell[] {
   const { runs } = configuration;
   const share = publishedPercent(runs[0], name);
-  const slow = runs.filter((run) => isTooSlow(run, name)).length;
+  const slow = runs.filter(({ metrics }) => slowKinds(metrics).includes(name)).length;
   const isSeen = total(configuration, (m) => m.byInteraction[name]?.count ?? 0) > 0;
   const often = runs.length > 1 ? ` (${slow} of ${runs.length} runs)` : "";
   return [

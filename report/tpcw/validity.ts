@@ -1,4 +1,5 @@
-import { MIXES, RESPONSE_TIME_LIMIT_MS } from "../../emulator/tpcw/mixes.ts";
+import { MIXES } from "../../emulator/tpcw/mixes.ts";
+import { slowKinds } from "../../experiment/capacity/limits.ts";
 import type { RunResult } from "../../experiment/results.ts";
 import { INTERACTIONS, type InteractionName } from "../../tpcw/rules.ts";
 import { type Cell, type Column, type TableMaker, tabulate } from "../table.ts";
@@ -15,12 +16,9 @@ export function publishedPercent({ config }: RunResult, name: InteractionName): 
   return Object.entries(MIXES).find(([mix]) => mix === config.mix)?.[1].publishedPercent[name];
 }
 
-export const isTooSlow = ({ metrics }: RunResult, name: InteractionName): boolean =>
-  (metrics.byInteraction[name]?.responseTimeMs.p90 ?? 0) > RESPONSE_TIME_LIMIT_MS[name];
-
 const responseTimes: Check = (run) => {
   if (run.metrics.interactions.ok === 0) return undefined;
-  const slow = INTERACTIONS.filter((name) => isTooSlow(run, name));
+  const slow = slowKinds(run.metrics);
   const unseen = INTERACTIONS.filter((name) => !run.metrics.byInteraction[name]?.count).length;
   if (slow.length > 0)
     return { passes: false, found: slow.length > 1 ? `${slow.length} kinds` : listed(slow) };

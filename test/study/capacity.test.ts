@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { capacityOf } from "../../experiment/capacity/capacity.ts";
+import { keepsLimits, slowKinds } from "../../experiment/capacity/limits.ts";
 import { findCapacity } from "../../experiment/capacity/search.ts";
-import { overlay, resolveScenario } from "../../experiment/resolve.ts";
+import { overlay, resolveScenario, settingsOf } from "../../experiment/resolve.ts";
 import { runScenario } from "../../experiment/run.ts";
 import { renderCapacities } from "../../report/capacity.ts";
 import { testPostgres } from "../support/database.ts";
@@ -51,4 +52,28 @@ test.each([
   ["network delay", { network: { wide: { roundTrip: "4s" } } }],
 ])("it names %s", async (name, settings) => {
   expect((await search(settings)).bottleneck?.name).toBe(name);
+});
+
+test("a load that was given per node is searched over browsers all the same", async () => {
+  const scenario = resolveScenario({ cluster: { nodes: 2, browsersPerNode: 3 } });
+  const asked = [];
+  await capacityOf({ id: "a", label: "ttl", scenario }, async (run) => {
+    // As a worker gets it.
+    asked.push(resolveScenario(settingsOf(run.scenario)).browsers);
+    const metrics = { byInteraction: {}, interactions: { ok: 1, failed: 0 } };
+    return asked.length === 1 ? { metrics } : undefined;
+  });
+  expect(asked).toEqual([6, 12]);
+});
+
+test("a rare kind that times out is over its limit, though under 1% of all fail", () => {
+  const withPurchases = (count, failed) => ({
+    interactions: { ok: 10_000, failed },
+    byInteraction: {
+      "buy-confirm": { count, failed, responseTimeMs: { p90: count > 0 ? 100 : null } },
+    },
+  });
+  expect(slowKinds(withPurchases(0, 70))).toEqual(["buy-confirm"]);
+  expect(keepsLimits(withPurchases(62, 8))).toBe(false);
+  expect(keepsLimits(withPurchases(63, 7))).toBe(true);
 });

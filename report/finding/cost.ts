@@ -7,7 +7,7 @@ import {
   stayedFresh,
 } from "../baseline.ts";
 import { groupBy } from "../collections.ts";
-import { compare, estimateOf, type Figure, ranked, total } from "../figure.ts";
+import { compare, type Difference, estimateOf, type Figure, ranked, total } from "../figure.ts";
 import { figure, meanResponseTime, writeWait } from "../figures.ts";
 import type { Configuration, Group, Study } from "../study.ts";
 import { listed, percent, time } from "../wording.ts";
@@ -26,10 +26,21 @@ export function costsOf({ groups, configurations }: Study): string[] {
   });
 }
 
+/**
+ * Rows are ranked and quoted by their means over all seeds, but compared on the seeds that they
+ * share. Where the two point opposite ways, neither is called the quicker.
+ */
+function gapBetween(subject: Configuration, base: Configuration): Difference | undefined {
+  const difference = compare(subject, base, meanResponseTime);
+  const meanMs = (each: Configuration): number => estimateOf(each, meanResponseTime)?.mean ?? 0;
+  const isAtOdds = difference && difference.mean * (meanMs(subject) - meanMs(base)) < 0;
+  return isAtOdds ? { ...difference, isTie: true } : difference;
+}
+
 /** The quickest, and those that cannot be told from it. */
 function leadersOf(quickest: readonly Configuration[]): Configuration[] {
   const [best, ...rest] = quickest;
-  return best ? [best, ...rest.filter((each) => compare(each, best, meanResponseTime)?.isTie)] : [];
+  return best ? [best, ...rest.filter((each) => gapBetween(each, best)?.isTie)] : [];
 }
 
 function costOf(group: Group): string {
@@ -72,7 +83,7 @@ function podium(fresh: readonly Configuration[]): string {
 }
 
 function against(subject: Configuration, base: Configuration, name: string): string | undefined {
-  const difference = compare(subject, base, meanResponseTime);
+  const difference = gapBetween(subject, base);
   if (!difference) return undefined;
   const theirs = `${name} (${said(base, meanResponseTime)})`;
   if (difference.isTie) {

@@ -115,6 +115,12 @@ describe("comparisons", () => {
     expect(difference(seeds("poll", [1, 210, 310]), lease)).toMatchObject({ mean: 10, base: 250 });
   });
 
+  test("call no winner that lost on the seeds which both ran", () => {
+    const runs = [seeds("poll", [100, 102]), seeds("lease", [90, 92, 150, 150, 150])];
+    expect(finding(...runs)).not.toMatch(/poll was the quickest|longer than with lease/);
+    expect(finding(...runs)).toContain("poll and lease tied for quickest");
+  });
+
   test("within noise are ties, however large", () => {
     const runs = [seeds("poll", [100, 300, 110]), seeds("lease", [120, 100, 130])];
     expect(finding(...runs)).toContain("lease and poll tied for quickest");

@@ -34,6 +34,17 @@ test("a reply that comes after its timeout disturbs neither a later fetch nor it
   }
 });
 
+test("a crashed cache neither stores the reply that was under way, nor fetches for its waiters", () =>
+  simulate("ttl", {}, async (world, proxy) => {
+    const readers = Promise.allSettled([proxy.read("a"), proxy.read("a")]);
+    await world.sleep(10);
+    proxy.cache.crash();
+    expect(await readers).toMatchObject(
+      Array(2).fill({ status: "rejected", reason: expect.any(NetworkError) }),
+    );
+    expect([proxy.cache.store.size, world.requests.length]).toEqual([0, 1]);
+  }));
+
 describe("when the fetch that others wait on dies", () => {
   const story = (deaths: number, outcomes: string[]) => () =>
     simulate("ttl", {}, async (world, proxy) => {

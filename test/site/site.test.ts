@@ -1,5 +1,8 @@
 import { expect, test } from "vitest";
 import { z } from "zod";
+import { ttl } from "../../cache/consistency/ttl.ts";
+import { Coordinator } from "../../cache/origin/coordinator.ts";
+import { configure } from "../../cache/protocol.ts";
 import { DatabaseUnavailableError } from "../../db/database.ts";
 import { FIELD } from "../../runtime/http.ts";
 import { NO_PROBE } from "../../runtime/probe.ts";
@@ -120,6 +123,25 @@ test("a write waits at the gate without a slot, and is acknowledged when the gat
     ["write", "boot-1", written.endMs - 200],
     ["acknowledge", "boot-1", written.endMs],
   ]);
+});
+
+test("a write that committed, but was not announced in time, gives a 503 and no acknowledgement", async () => {
+  const gate = (clock) => {
+    const coordinator = new Coordinator({
+      clock,
+      probe: NO_PROBE,
+      token: "t",
+      writeTimeoutMs: 900,
+    });
+    const origin = () => ({ afterWrite: () => new Promise(() => {}) });
+    coordinator.attach(configure({ ...ttl, origin }), { boot: "boot", restarted: false });
+    return coordinator.gate;
+  };
+  const { post, all, log, errors } = start({ gate });
+  const [answer] = await all(post("tag=a"));
+  expect([answer.status, answer.endMs, answer.headers[FIELD.write]]).toEqual([503, 950, undefined]);
+  expect(log).toEqual([["write", "boot-1", 50]]);
+  expect(errors).toEqual([]);
 });
 
 test("bad requests get the status that says why, and are no bug", async () => {

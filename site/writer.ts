@@ -42,11 +42,16 @@ export class Writer {
     const countWait = (): void => {
       timings.consistency += clock.now() - waitingSinceMs;
     };
-    const commit = (): Promise<T> => {
+    let committed = false;
+    const commit = async (): Promise<T> => {
       countWait();
-      return database.write(work, { writeId, timings }).finally(() => {
+      try {
+        const result = await database.write(work, { writeId, timings });
+        committed = true;
+        return result;
+      } finally {
         waitingSinceMs = clock.now();
-      });
+      }
     };
     probe.trace?.({ kind: "write-begin", where: "origin", writeId, tags });
     try {
@@ -54,7 +59,8 @@ export class Writer {
       record.acknowledge(writeId);
       return { result, writeId };
     } catch (error) {
-      const kind = error instanceof WriteRefusedError ? "write-refused" : "write-failed";
+      const failure = committed ? "write-unacknowledged" : "write-failed";
+      const kind = error instanceof WriteRefusedError ? "write-refused" : failure;
       probe.trace?.({ kind, where: "origin", writeId });
       throw error;
     } finally {

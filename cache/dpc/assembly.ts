@@ -4,7 +4,7 @@ import { etagOf, HTML, withoutNeedlessBody } from "../../site/responses.ts";
 import type { CacheContext, CachePolicy } from "../algorithm.ts";
 import { isShareable } from "../messages.ts";
 import { encodeField, PROTOCOL_FIELD } from "../protocol.ts";
-import { decodeLayout } from "./instructions.ts";
+import { decodeLayout, type Instruction } from "./instructions.ts";
 import { Table } from "./table.ts";
 import { type DpcOptions, directoryIn, type Note } from "./terms.ts";
 
@@ -59,7 +59,10 @@ export class Assembly {
     const layout = response.rest ? await wholeBody(response, MAX_LAYOUT_BYTES) : response.body;
     const instructions = layout && decodeLayout(layout);
     const body = instructions && this.#tableFor(directory, table).assemble(instructions, mark);
-    if (body) return this.#page(response, body);
+    if (body) {
+      this.#trace(request.url, instructions);
+      return this.#page(response, body);
+    }
 
     // No fault of the network leads here, only a damaged layout. A POST is never sent again.
     this.#context.warn(
@@ -77,6 +80,13 @@ export class Assembly {
     // Only the answer to a request made under the present table can bring news of a later one.
     if (table === this.#table) this.#table = new Table(directory, this.#capacityBytes);
     return this.#table.directory === directory ? this.#table : new Table(directory, 0);
+  }
+
+  /** A page with a kept fragment in it is no hit to a browser, but it is one that can be stale. */
+  #trace(url: string, instructions: readonly Instruction[]): void {
+    const { id, probe } = this.#context;
+    if (!probe.trace || !instructions.some(({ kind }) => kind === "get")) return;
+    probe.trace({ kind: "assemble", where: id.slice(0, id.lastIndexOf("@")), url });
   }
 
   #page({ status, headers, cookies }: Response, body: Buffer): Response {

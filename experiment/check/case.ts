@@ -51,7 +51,7 @@ export function scenarioOf({ algorithm, seed, pins }: Case): Scenario {
     const random = new Random(seed).fork(`check/${name}`);
     const scenario = fitting ?? resolveScenario(drawn);
     for (let left = DRAWS_PER_DIMENSION; left > 0; left--) {
-      const next = overlay(drawn, draw({ random, algorithm, scenario }));
+      const next = overlay(drawn, draw({ random, algorithm, scenario, pins }));
       const resolved = attempt(next);
       // Pins that fit nothing so far may be waiting for a later dimension.
       if (!resolved && (fitting || left > 1)) continue;

@@ -21,7 +21,7 @@ export interface Violation {
 /** How much a run put to the test. */
 export interface Coverage {
   readonly pages: number;
-  /** Pages whose body came from a cache. */
+  /** Pages whose body came from a cache, whole or in part. */
   readonly hits: number;
   /** Of those, the ones that the origin had confirmed first. */
   readonly revalidated: number;
@@ -108,8 +108,10 @@ export function coverageOf(records: Records): Coverage {
   const changes = changesIn(records);
   const changed = new Set(changes.map(({ fact }) => fact));
   const pages = interactionsIn(records).filter(({ page }) => page);
+  const assembled = assembledAmong(pages, records);
   const hits = pages.filter(
-    ({ page }) => page?.source === "cache" || page?.source === "revalidated",
+    (each) =>
+      each.page?.source === "cache" || each.page?.source === "revalidated" || assembled.has(each),
   );
   return {
     pages: pages.length,
@@ -119,4 +121,23 @@ export function coverageOf(records: Records): Coverage {
     writes: new Set(changes.map(({ writeId }) => writeId)).size,
     faults: eventsIn(records, "fault").length,
   };
+}
+
+/** The pages into which a cache put fragments of its own. Each such event stands for one page. */
+function assembledAmong(
+  pages: readonly JudgedInteraction[],
+  records: Records,
+): Set<JudgedInteraction> {
+  const assembled = new Set<JudgedInteraction>();
+  for (const { atMs, event } of eventsIn(records, "assemble")) {
+    const page = pages.find(
+      (each) =>
+        each.url === event.url &&
+        each.startMs <= atMs &&
+        atMs <= each.pageEndMs &&
+        !assembled.has(each),
+    );
+    if (page) assembled.add(page);
+  }
+  return assembled;
 }

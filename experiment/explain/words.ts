@@ -36,6 +36,8 @@ export function sentenceFor(event: TraceEvent): string {
       return "serves its copy without asking the origin";
     case "collapsed":
       return "answers from a fetch that another reader had started";
+    case "assemble":
+      return "fills in the page with fragments that it had kept";
     case "evicted":
       return "evicts its copy";
     case "invalidated":

@@ -1,4 +1,5 @@
 import type { Algorithm, CacheContext, CachePolicy } from "../../cache/algorithm.ts";
+import { invalidation } from "../../cache/consistency/invalidation.ts";
 import { lease } from "../../cache/consistency/lease.ts";
 import { revocableLease } from "../../cache/consistency/revocable-lease.ts";
 import { ttl } from "../../cache/consistency/ttl.ts";
@@ -88,6 +89,22 @@ export const BUGS: readonly Bug[] = [
     },
   },
   {
+    mistake: "callbacks are forgotten on restart",
+    shows: "stale-page",
+    algorithm: {
+      ...invalidation,
+      origin: (context) => invalidation.origin?.({ ...context, restarted: false }) ?? {},
+    },
+  },
+  {
+    mistake: "a cache goes on trusting though its heartbeats get no answer",
+    shows: "stale-page",
+    algorithm: {
+      ...invalidation,
+      cache: (context) => invalidation.cache({ ...context, leaseHolds: () => true }),
+    },
+  },
+  {
     mistake: "personal pages are shared",
     shows: "foreign-page",
     // Only the bookstore has customers.
@@ -121,6 +138,21 @@ export const BUGS: readonly Bug[] = [
         ...lease.origin?.(context),
         ...(context.restarted && { beforeWrite: () => new Promise<void>(() => {}) }),
       }),
+    },
+  },
+  {
+    mistake: "every other write commits, and then waits for ever",
+    shows: "no-progress",
+    pins: { workload: "synthetic", browsers: 2, origin: { writeTimeout: "2s" } },
+    algorithm: {
+      ...lease,
+      origin: (context) => {
+        let writes = 0;
+        return {
+          ...lease.origin?.(context),
+          afterWrite: () => (writes++ % 2 ? new Promise<void>(() => {}) : undefined),
+        };
+      },
     },
   },
 ];

@@ -18,8 +18,7 @@ describe("check", () => {
     expect(finding?.explanation).toBeUndefined();
     expect(coverage.writes).toBeGreaterThan(0);
     expect(coverage.faults).toBeGreaterThan(0);
-    // A page that dpc assembles is judged, but is no hit.
-    if (!["none", "dpc"].includes(algorithm.name)) expect(coverage.contested).toBeGreaterThan(0);
+    if (algorithm.name !== "none") expect(coverage.contested).toBeGreaterThan(0);
   });
 
   it.each(BUGS)("catches it when $mistake", async ({ algorithm, shows, pins }) => {
@@ -79,5 +78,16 @@ describe("the cases", () => {
       expect([placement, network.wide.roundTrip]).toEqual(["both", 5]);
     }
     expect(() => drawn({ browsers: 0 })).toThrow(/browsers/);
+  });
+
+  it("have a blackout now and then, unless the faults are pinned", () => {
+    const hasBlackout = (seed, pins = {}) => {
+      const { faults } = scenarioOf({ algorithm: invalidation, strong: true, seed, pins });
+      return faults.schedule.some(({ kind }) => kind === "restart");
+    };
+    const seed = [...Array(40).keys()].find((each) => hasBlackout(each));
+    expect(seed).toBeDefined();
+    expect(hasBlackout(seed, { faults: { rate: "0/s" } })).toBe(false);
+    expect(hasBlackout(seed, { faults: { kinds: ["loss"] } })).toBe(false);
   });
 });

@@ -60,6 +60,20 @@ describe("progress", () => {
   });
 });
 
+describe("coverage", () => {
+  it("counts a page as a hit if a cache filled in its fragments, and no other page for it", () => {
+    const assembled = (atMs: number, url = "/a"): HistoryRecord => ({
+      type: "event",
+      atMs,
+      event: { kind: "assemble", where: "proxy", url },
+    });
+    const page = { source: "origin" as const, bytes: 1 };
+    const reads = [10, 10, 30].map((atMs) => read(atMs, { url: "/a", pageEndMs: atMs + 5, page }));
+    const events = [assembled(12), assembled(20), assembled(32, "/b")];
+    expect(coverageOf([...reads, ...events])).toMatchObject({ pages: 3, hits: 1 });
+  });
+});
+
 describe("a hunt", () => {
   it("gives the first failing seed, whichever lane ends first", async () => {
     const coverage = { ...coverageOf([]), hits: 1 };

@@ -9,6 +9,7 @@ export interface Draft {
   readonly algorithm: Algorithm;
   /** The case so far: what earlier dimensions drew, under what the user pinned. */
   readonly scenario: Scenario;
+  readonly pins: Settings;
 }
 
 /** One way in which cases differ. A draw that does not fit the rest of its case is made again. */

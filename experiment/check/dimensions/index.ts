@@ -1,3 +1,4 @@
+import { blackout } from "./blackout.ts";
 import { caches } from "./caches.ts";
 import type { Dimension } from "./dimension.ts";
 import { faults } from "./faults.ts";
@@ -18,4 +19,5 @@ export const DIMENSIONS: readonly Dimension[] = [
   timeouts,
   shortTimes,
   faults,
+  blackout,
 ];

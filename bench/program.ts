@@ -7,8 +7,10 @@ const SAMPLE_EVERY_MS = 100;
 export interface Ended {
   readonly stdout: string;
   readonly seconds: number;
-  /** Of the process and of each of its children, as last sampled. */
-  readonly usage: readonly Usage[];
+  /** The sum of its own peak and those of its children. */
+  readonly peakMegabytes: number;
+  /** Their CPU time for each second, from half to nine tenths of its life: past starting up. */
+  readonly steadyCores: number;
 }
 
 export interface ProgramOptions {
@@ -43,19 +45,27 @@ export class Program {
   /** Waits for its end, which must be a success. */
   async finish(): Promise<Ended> {
     const usage = new Map<number, Usage>();
+    const total = (key: keyof Usage): number =>
+      [...usage.values()].reduce((sum, each) => sum + each[key], 0);
+    const moments: Moment[] = [];
     const sample = (): void => {
       const { pid } = this.#child;
       for (const each of pid === undefined ? [] : [pid, ...childrenOf(pid)]) {
         const now = usageOf(each);
         if (now) usage.set(each, now);
       }
+      moments.push({ seconds: this.#age(), cpuSeconds: total("cpuSeconds") });
     };
     const sampler = setInterval(sample, SAMPLE_EVERY_MS);
     await this.#closed;
     clearInterval(sampler);
     if (this.#child.exitCode !== 0) throw this.#failure();
-    const seconds = (performance.now() - this.#startMs) / 1000;
-    return { stdout: this.#stdout, seconds, usage: [...usage.values()] };
+    return {
+      stdout: this.#stdout,
+      seconds: this.#age(),
+      peakMegabytes: total("peakMegabytes"),
+      steadyCores: steadyCores(moments),
+    };
   }
 
   /** Throws if it has ended, as a server must not. */
@@ -68,7 +78,21 @@ export class Program {
     await this.#closed;
   }
 
+  #age(): number {
+    return (performance.now() - this.#startMs) / 1000;
+  }
+
   #failure(): Error {
     return new Error(`${this.#words.join(" ")} failed:\n${this.#stderr}`);
   }
+}
+
+interface Moment {
+  readonly seconds: number;
+  readonly cpuSeconds: number;
+}
+
+function steadyCores(moments: readonly Moment[]): number {
+  const [from, to] = [0.5, 0.9].map((share) => moments[Math.floor(share * moments.length)]);
+  return from && to ? (to.cpuSeconds - from.cpuSeconds) / (to.seconds - from.seconds) : NaN;
 }

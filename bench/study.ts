@@ -3,18 +3,16 @@ import type { Settings } from "../experiment/presets/preset.ts";
 import type { Results, RunResult } from "../experiment/results.ts";
 import type { Lab } from "./lab.ts";
 import { STALEBENCH } from "./product.ts";
-import type { ProgramOptions } from "./program.ts";
+import type { Ended, ProgramOptions } from "./program.ts";
 
-export interface Measured {
+/** CPU and memory are those of the command and its workers, and not of Postgres. */
+export interface Measured extends Pick<Ended, "peakMegabytes" | "steadyCores"> {
   /** Of the whole command. */
   readonly commandSeconds: number;
   /** Of its runs, each from the moment when it has its copy of the data. */
   readonly seconds: number;
   /** Those that succeeded, warm-ups aside. */
   readonly interactions: number;
-  /** Of the command and its workers. Postgres is not counted. */
-  readonly cpuSeconds: number;
-  readonly peakMegabytes: number;
 }
 
 const sum = <T>(items: readonly T[], read: (item: T) => number): number =>
@@ -28,15 +26,15 @@ export async function study(
 ): Promise<Measured> {
   const file = lab.write("scenario.json", JSON.stringify(scenario));
   const words = [...STALEBENCH, "run", file, "--out", lab.at("out"), "--overwrite"];
-  const { seconds, usage } = await lab.run(words, options);
+  const { seconds, peakMegabytes, steadyCores } = await lab.run(words, options);
   const { runs }: Results = JSON.parse(fs.readFileSync(lab.at("out/results.json"), "utf8"));
   for (const run of runs) checkSound(run);
   return {
     commandSeconds: seconds,
     seconds: sum(runs, (run) => run.wallClock.seconds),
     interactions: sum(runs, (run) => run.metrics.interactions.ok),
-    cpuSeconds: sum(usage, (each) => each.cpuSeconds),
-    peakMegabytes: sum(usage, (each) => each.peakMegabytes),
+    peakMegabytes,
+    steadyCores,
   };
 }
 

@@ -7,12 +7,10 @@ import { findProgram } from "../machine.ts";
 import { STALEBENCH } from "../product.ts";
 import { type Measured, study } from "../study.ts";
 
-type Work = Pick<Measured, "interactions" | "cpuSeconds">;
+type Work = Pick<Measured, "interactions" | "steadyCores">;
 
 const UNIT = "interactions per CPU second";
 const NO_LINK = { roundTrip: "0s", jitter: "0s" };
-
-const perCpuSecond = ({ interactions, cpuSeconds }: Work): number => interactions / cpuSeconds;
 
 /** k6 alone, which unlike the built-in driver has nothing judged. */
 async function driveWithK6(lab: Lab, k6: string, users: Settings, url: string): Promise<Work> {
@@ -24,14 +22,14 @@ async function driveWithK6(lab: Lab, k6: string, users: Settings, url: string): 
     "--out",
     script,
   ]);
-  const { usage } = await lab.run([
+  const { steadyCores } = await lab.run([
     ...[k6, "run", "--quiet", "--no-usage-report", "--address=127.0.0.1:0", "--no-thresholds"],
     ...[`--summary-export=${summary}`, `--env=STALEBENCH_TARGET=${url}`, script],
   ]);
   const { metrics } = JSON.parse(fs.readFileSync(summary, "utf8"));
   // For a rate, k6 calls the true values passes.
   if (metrics.interaction_failed.passes > 0) throw new Error("some of k6's interactions failed");
-  return { interactions: metrics.interactions.count, cpuSeconds: usage[0]?.cpuSeconds ?? NaN };
+  return { interactions: metrics.interactions.count, steadyCores };
 }
 
 /** Both drive one bookstore, with no cache and no modelled link between. */
@@ -42,10 +40,12 @@ export const driver: Benchmark = {
     process.env.STALEBENCH_TOKEN = randomUUID();
     await lab.postgres();
     const url = await lab.serve((port) => [...STALEBENCH, "bookstore", `--port=${port}`]);
+    const seconds = lab.size(20, 2);
+    const perCpuSecond = (work: Work): number => work.interactions / seconds / work.steadyCores;
     const users: Settings = {
       browsers: lab.size(50, 5),
-      warmup: "0s",
-      duration: lab.size("20s", "3s"),
+      warmup: `${seconds / 2}s`,
+      duration: `${seconds}s`,
       users: { thinkTime: "500ms", priceChanges: "0/s" },
     };
     const builtIn: Settings = {

@@ -7,7 +7,7 @@ export interface ImporterOptions {
   readonly recorder: Pick<Recorder, "interaction" | "backOffice">;
   readonly sourceOf: Route["sourceOf"];
   readonly timeScale: number;
-  readonly toleranceMs: number;
+  readonly mayStrayMs: number;
 }
 
 /** In real time, as is the built-in driver's limit. */
@@ -74,13 +74,13 @@ export class Importer {
   }
 
   #noteClock(segment: string, strayedMs: number | null): void {
-    const { toleranceMs } = this.#options;
-    if (strayedMs !== null && strayedMs <= toleranceMs) return;
+    const { mayStrayMs } = this.#options;
+    if (strayedMs !== null && strayedMs <= mayStrayMs) return;
     const what =
       strayedMs === null
         ? "could not be checked at the end"
         : `strayed at least ${strayedMs.toFixed(1)} ms from the run's, where ` +
-          `${toleranceMs.toFixed(1)} ms is allowed`;
+          `${mayStrayMs.toFixed(1)} ms is allowed`;
     this.#clockWarnings.push(
       `The clock of k6's segment ${segment} ${what}. Reads that began near a write may be misjudged.`,
     );

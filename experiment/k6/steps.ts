@@ -65,9 +65,11 @@ export function drivenByK6(asked: Scenario, steps: LiveSteps): LiveSteps {
     },
     gateways: async (ground) =>
       muster(ground, isDirect ? noGateways(ground) : await steps.gateways(ground)),
-    drive: async (options) => {
+    drive: async (options, { origin }) => {
       const { recorder } = options;
-      importer = new Importer({ recorder, sourceOf: route.sourceOf, timeScale, toleranceMs });
+      // Other machines ask the bookstore for the time, so its allowance for drift is theirs too.
+      const mayStrayMs = k6.folder === undefined ? toleranceMs : origin.skewMs - toleranceMs;
+      importer = new Importer({ recorder, sourceOf: route.sourceOf, timeScale, mayStrayMs });
       await fleet.run(options, (record) => importer?.take(record));
       await recorder.catchUp();
       // k6 sees every interaction to its end, and the recorder knows those that ended too late.

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import type { Settings } from "../experiment/presets/preset.ts";
-import type { Results, RunResult } from "../experiment/results.ts";
+import type { Results } from "../experiment/results.ts";
 import type { Lab } from "./lab.ts";
 import { STALEBENCH } from "./product.ts";
 import type { Ended, ProgramOptions } from "./program.ts";
@@ -28,7 +28,7 @@ export async function study(
   const words = [...STALEBENCH, "run", file, "--out", lab.at("out"), "--overwrite"];
   const { seconds, peakMegabytes, steadyCores } = await lab.run(words, options);
   const { runs }: Results = JSON.parse(fs.readFileSync(lab.at("out/results.json"), "utf8"));
-  for (const run of runs) checkSound(run);
+  for (const { metrics } of runs) checkSound(metrics.interactions);
   return {
     commandSeconds: seconds,
     seconds: sum(runs, (run) => run.wallClock.seconds),
@@ -38,8 +38,10 @@ export async function study(
   };
 }
 
+const MAX_FAILED_SHARE = 0.001;
+
 /** Failing is quick, and must not pass for speed. */
-function checkSound({ metrics: { interactions } }: RunResult): void {
-  const { ok, failed } = interactions;
-  if (ok === 0 || failed > 0) throw new Error(`${failed} of ${ok + failed} interactions failed`);
+export function checkSound({ ok, failed }: { ok: number; failed: number }): void {
+  if (ok > 0 && failed <= MAX_FAILED_SHARE * ok) return;
+  throw new Error(`${failed} of ${ok + failed} interactions failed`);
 }

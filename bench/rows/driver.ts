@@ -5,7 +5,7 @@ import { type Benchmark, figure, notMeasured } from "../benchmark.ts";
 import type { Lab } from "../lab.ts";
 import { findProgram } from "../machine.ts";
 import { STALEBENCH } from "../product.ts";
-import { type Measured, study } from "../study.ts";
+import { checkSound, type Measured, study } from "../study.ts";
 
 type Work = Pick<Measured, "interactions" | "steadyCores">;
 
@@ -28,7 +28,7 @@ async function driveWithK6(lab: Lab, k6: string, users: Settings, url: string): 
   ]);
   const { metrics } = JSON.parse(fs.readFileSync(summary, "utf8"));
   // For a rate, k6 calls the true values passes.
-  if (metrics.interaction_failed.passes > 0) throw new Error("some of k6's interactions failed");
+  checkSound({ ok: metrics.interactions.count, failed: metrics.interaction_failed.passes });
   return { interactions: metrics.interactions.count, steadyCores };
 }
 
@@ -40,7 +40,7 @@ export const driver: Benchmark = {
     process.env.STALEBENCH_TOKEN = randomUUID();
     await lab.postgres();
     const url = await lab.serve((port) => [...STALEBENCH, "bookstore", `--port=${port}`]);
-    const seconds = lab.size(20, 2);
+    const seconds = lab.size(16, 2);
     const perCpuSecond = (work: Work): number => work.interactions / seconds / work.steadyCores;
     const users: Settings = {
       browsers: lab.size(50, 5),

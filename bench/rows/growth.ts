@@ -32,7 +32,7 @@ function crowd(lab: Lab, count: number): Settings {
     browsers,
     duration: `${lab.size(200_000, 1000) / browsers}s`,
     origin: { slots: Math.ceil(browsers / 25) },
-    database: { connections: Math.max(10, browsers / 10) },
+    database: { connections: 80 },
   };
 }
 
@@ -72,7 +72,11 @@ export const items: Benchmark = {
 export const duration: Benchmark = {
   name: "duration",
   async measure(lab) {
-    const runs = lab.size(["20m", "200m"], ["10s", "100s"]).map((duration) => ({ duration }));
+    // Small enough to be full early in the shorter run.
+    const cache = { proxySize: "10MB" };
+    const runs = lab
+      .size(["20m", "200m"], ["10s", "100s"])
+      .map((duration) => ({ duration, cache }));
     const [short, long] = await series(lab, 1, runs);
     const [SHORT, LONG] = ["20 minutes", "200 minutes"];
     return [

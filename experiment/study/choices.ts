@@ -110,10 +110,10 @@ export function choicesIn({ value: whole, where, folder }: Layer): Choice[] {
     }
   };
 
-  if (whole !== null && !isSection(whole)) {
+  if (!isSection(whole)) {
     throw new InputError(`${where([])}: expected keys with values, such as "mix: ordering"`);
   }
-  for (const [key, value] of Object.entries(whole ?? {})) {
+  for (const [key, value] of Object.entries(whole)) {
     if (folded(key) === "set") each(key, value, fix);
     else if (folded(key) === "vary") each(key, value, vary);
     else if (key !== "$schema") fix(key, value, [key]);

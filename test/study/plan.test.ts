@@ -145,6 +145,7 @@ describe("a file as people save it", () => {
     ["users:\n\tskew: 1", /^s\.yaml:2: .*tab/],
     ["mix: “ordering”", /curly quotes/],
     ["- ttl", /expected keys with values/],
+    ["", /^s\.yaml:1: expected keys with values/],
     ["browsers.many: 4", /browsers: is one value/],
     ["vary:\n  repeat: [1, 2]", /repeat: cannot be varied/],
     ["algorithm: lease\nvary:\n  options.ttl.lifetime: [1s, 2s]", /not in this study/],

@@ -17,9 +17,9 @@ export const commaList = (value: string, earlier: readonly string[] = []): strin
 
 export function wholeNumber(min: number, max: number): (value: string) => number {
   return (value) => {
-    const { data, error } = integer(min, max).safeParse(value);
-    if (data === undefined) throw new InvalidArgumentError(`It ${error?.issues[0]?.message}.`);
-    return data;
+    const { data } = integer(min, max).safeParse(value);
+    if (data !== undefined) return data;
+    throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
   };
 }
 

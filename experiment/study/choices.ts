@@ -64,7 +64,10 @@ export function located<T>(where: (path: Path) => string, work: () => T): T {
     return work();
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
-    throw new InputError(`${where(error.path)}: ${error.message}`);
+    const place = where(error.path);
+    // A flag that is named after the setting says which it is.
+    const isNamed = folded(place) === folded(error.path.join("."));
+    throw new InputError(`${place}: ${isNamed ? error.problem : error.message}`);
   }
 }
 

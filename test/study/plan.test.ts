@@ -171,7 +171,7 @@ describe("a file as people save it", () => {
 });
 
 test.each([
-  [{ browsers: "many" }, /^--browsers: browsers: "many" is not a number/],
+  [{ browsers: "many" }, /^--browsers: "many" is not a number/],
   [{ set: ["users.skew"] }, /^--set: "users.skew" has no "="/],
   [{ vary: ["cache.size=1MB,2MB"] }, /^--vary: cache\.size: there is no such key/],
   [{ vary: ["seed=1,2", "seed=3"] }, /^--vary: seed is given twice/],

@@ -12,8 +12,8 @@ test("without a cache, the preset comes within 15% of Cao's WIPS", async () => {
   const scenario = resolveScenario({
     preset: "cao-2002",
     algorithm: "none",
-    // All users start at home, which has the most images, so a short run needs a warm-up.
-    warmup: "1m",
+    // All users start together at home, and it takes two minutes for that wave to die down.
+    warmup: "2m",
     duration: "2m",
     database: TINY_SCALE,
   });

@@ -42,8 +42,17 @@ export interface Transfer {
   readonly bytes: number;
 }
 
-export type FailureKind =
-  "network" | "timeout" | "status" | "broken-page" | "wrong-page" | "foreign-page" | "broken-image";
+export const FAILURE_KINDS = [
+  "network",
+  "timeout",
+  "status",
+  "broken-page",
+  "wrong-page",
+  "foreign-page",
+  "broken-image",
+  "late-write",
+] as const;
+export type FailureKind = (typeof FAILURE_KINDS)[number];
 
 /** One web interaction, from its request to the last byte of its last image. */
 export interface Interaction {

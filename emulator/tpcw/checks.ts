@@ -13,6 +13,8 @@ export interface Expectation {
   readonly added?: number;
   /** Exactly what the cart or the order must hold. */
   readonly lines?: readonly Line[];
+  /** The user gave up on a request that changes the cart, which may take effect at any time. */
+  readonly cartInDoubt?: boolean;
 }
 
 const WITH_LINES: readonly InteractionName[] = ["shopping-cart", "buy-request", "buy-confirm"];
@@ -29,9 +31,6 @@ export function checkBookstorePage(
 ): Failure | undefined {
   const deadEnd = successorsOf(mix, name).find((to) => !leadsTo(page, to));
   if (deadEnd) return brokenPage(`the page lacks a link or form to ${deadEnd}`);
-  if (WITH_LINES.includes(name) && !(page.lines.length > 0 && page.lines.every(isLine))) {
-    return brokenPage("the page lacks readable cart lines");
-  }
   if (name === "buy-confirm" && !page.order) return brokenPage("the page has no order number");
   if (name === "admin-request" && !(Number(page.srp) > 0)) {
     return brokenPage("the page has no suggested price");
@@ -40,10 +39,14 @@ export function checkBookstorePage(
   if (expected.personal && page.customers.length === 0) {
     return wrongPage("the page does not know the customer");
   }
-  return checkLines(expected, page.lines);
+  const flaw = WITH_LINES.includes(name) ? checkLines(expected, page.lines) : undefined;
+  return flaw && expected.cartInDoubt ? { ...flaw, kind: "late-write" } : flaw;
 }
 
 function checkLines({ added, lines }: Expectation, shown: readonly Line[]): Failure | undefined {
+  if (shown.length === 0 || !shown.every(isLine)) {
+    return brokenPage("the page lacks readable cart lines");
+  }
   if (added && !shown.some(({ item }) => item === added)) {
     return wrongPage(`the cart lacks item ${added}, which was just added`);
   }

@@ -30,6 +30,8 @@ interface Session {
   arrived: boolean;
   books: readonly Exit[];
   cart: readonly Line[];
+  /** Whether a request that changes the cart has had no page in answer. */
+  cartInDoubt: boolean;
 }
 
 const RETURNING_CHANCE = 0.8;
@@ -37,7 +39,8 @@ const LONGEST_THINK_IN_MEANS = 10;
 const LONGEST_SESSION_IN_MEANS = 4;
 
 const LISTS: readonly string[] = ["new-products", "best-sellers", "search-results"];
-const WRITES: readonly string[] = ["shopping-cart", "buy-request", "buy-confirm", "admin-confirm"];
+const CART_WRITES: readonly string[] = ["shopping-cart", "buy-confirm"];
+const WRITES: readonly string[] = [...CART_WRITES, "buy-request", "admin-confirm"];
 
 /** TPC-W's emulated browser: one user after another, each walking the mix's transitions. */
 export function tpcwNavigator(options: TpcwOptions): Navigator {
@@ -91,12 +94,15 @@ class TpcwNavigator implements Navigator {
       arrived: false,
       books: [],
       cart: [],
+      cartInDoubt: false,
     };
     return this.#session;
   }
 
   #step(name: InteractionName, session: Session, move: Move): Step {
     const owner = move.borrowed ?? session.customer;
+    const { cartInDoubt } = session;
+    session.cartInDoubt ||= CART_WRITES.includes(name);
     return {
       name,
       ...move.request,
@@ -104,7 +110,11 @@ class TpcwNavigator implements Navigator {
       writes: WRITES.includes(name),
       reliesOn: move.reliesOn,
       mayShow: (customer) => move.registers === true || customer === owner?.id,
-      check: (page) => checkBookstorePage(MIXES[this.#options.mix], name, move, page),
+      check: (page) => {
+        // This request has had its answer, so it is no cause for doubt.
+        session.cartInDoubt = cartInDoubt;
+        return checkBookstorePage(MIXES[this.#options.mix], name, { ...move, cartInDoubt }, page);
+      },
     };
   }
 }

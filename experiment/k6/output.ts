@@ -1,20 +1,11 @@
 import { z } from "zod";
 import { CLOSING, OPENING, type OutputRecord } from "../../emulator/k6/records.ts";
 import { InputError } from "../../runtime/errors.ts";
+import { FAILURE_KINDS } from "../../runtime/history.ts";
 import { PHASES } from "../../runtime/timings.ts";
 
 const count = z.int().nonnegative();
 const received = z.tuple([count, z.record(z.string(), z.string())]);
-
-const FAILURE_KINDS = [
-  "network",
-  "timeout",
-  "status",
-  "broken-page",
-  "wrong-page",
-  "foreign-page",
-  "broken-image",
-] as const;
 
 const seen = z.object({
   name: z.string(),

@@ -228,3 +228,22 @@ test("the navigation code bundles without Node or any package", async () => {
   });
   expect(Object.keys(metafile.inputs).filter((path) => path.includes("node_modules"))).toEqual([]);
 });
+
+test("a cart that changes after its user gave up on a purchase is no fault of the page", () => {
+  const kindsWhenEmptied = (givesUp: boolean) => {
+    const buyers = new Set();
+    const trail = walk({
+      mix: "ordering",
+      steps: 2000,
+      tamper: (text, { name, user }) => {
+        if (name === "buy-confirm") buyers.add(user);
+        if (name === "buy-confirm" && givesUp) return "";
+        const isEmptied = name === "buy-request" && buyers.has(user);
+        return isEmptied ? text.replaceAll("data-line=", "data-gone=") : text;
+      },
+    });
+    return new Set(failures(named(trail, "buy-request")).map(({ failure }) => failure.kind));
+  };
+  expect(kindsWhenEmptied(true)).toEqual(new Set(["late-write"]));
+  expect(kindsWhenEmptied(false)).toEqual(new Set(["broken-page"]));
+});

@@ -5,7 +5,7 @@ import type { Configuration, Group } from "./study.ts";
 /** Nobody would deploy these. They show the limits of what a cache can do. */
 const BOUNDS: readonly string[] = ["none", "infinite", "ideal"];
 
-export const isBound = ({ algorithm }: Configuration): boolean => BOUNDS.includes(algorithm.name);
+const isBound = ({ algorithm }: Configuration): boolean => BOUNDS.includes(algorithm.name);
 
 export const isUncached = ({ algorithm }: Configuration): boolean => algorithm.name === "none";
 

@@ -71,7 +71,7 @@ function differsUnderOneName(path: string, all: readonly Settings[]): boolean {
 
 const algorithmOf = (settings: Settings): string | undefined => settings.get("algorithm");
 
-export const isOption = (path: string): boolean => path.startsWith("options.");
+const isOption = (path: string): boolean => path.startsWith("options.");
 
 /** These, and the settings within them, say what is being compared. The rest are conditions. */
 const CONTENDERS: readonly string[] = [

@@ -18,7 +18,7 @@ import { readTextFile } from "./text-file.ts";
 import { POINT_GROUPED } from "./units.ts";
 
 export const MAX_FILE_BYTES = 1_000_000;
-export const MAX_DEPTH = 20;
+const MAX_DEPTH = 20;
 const MAX_ALIASES = 1000;
 
 export interface SettingsFile {

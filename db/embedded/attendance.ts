@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type pg from "pg";
+import { isRunning } from "../../runtime/live/is-running.ts";
 import { connect } from "../connect.ts";
 import { type Cluster, serverPid } from "./cluster.ts";
 
@@ -32,12 +33,4 @@ export async function stopIfUnused(cluster: Cluster, client: pg.Client): Promise
   process.kill(pid, "SIGINT");
   const deadlineMs = performance.now() + STOP_LIMIT_MS;
   while (isRunning(pid) && performance.now() < deadlineMs) await sleep(10);
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
 }

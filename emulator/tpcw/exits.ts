@@ -7,7 +7,7 @@ const PATHS: ReadonlyMap<InteractionName, string> = new Map(
   INTERACTIONS.map((name) => [name, name === "home" ? "/" : `/${name}`]),
 );
 
-export function exitsTo(page: Page, to: InteractionName): readonly Exit[] {
+function exitsTo(page: Page, to: InteractionName): readonly Exit[] {
   return page.exits.get(PATHS.get(to) ?? "") ?? [];
 }
 

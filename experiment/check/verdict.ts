@@ -52,7 +52,7 @@ export function verdictOn(subject: Subject, haul: Haul): { passed: boolean; text
   return { passed: true, text: `${headline}\n${judged}` };
 }
 
-export function replayCommand({ algorithm, specifier, strong }: Subject, finding: Finding): string {
+function replayCommand({ algorithm, specifier, strong }: Subject, finding: Finding): string {
   const expected = strong ? "strong" : "weak";
   const words = [
     ...["stalebench", "check", "--algorithm", specifier],

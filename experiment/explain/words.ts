@@ -6,7 +6,7 @@ import { type Fault, faultSchema } from "../faults/settings.ts";
 
 export const seconds = (ms: number): string => `${(ms / 1000).toFixed(3)} s`;
 
-export const clipped = (text: string, length: number = 100): string =>
+const clipped = (text: string, length: number = 100): string =>
   text.length > length ? `${text.slice(0, length - 1)}…` : text;
 
 export const quoted = (value: string): string => clipped(JSON.stringify(value), 60);

@@ -42,7 +42,7 @@ export interface OriginServer extends OriginInsides {
   close(): Promise<void>;
 }
 
-export const HEALTH_PATH: string = `${CONTROL_PATH}/health`;
+const HEALTH_PATH: string = `${CONTROL_PATH}/health`;
 
 /** The scenario's origin on real sockets and a real pool. */
 export async function serveOrigin(options: OriginServerOptions): Promise<OriginServer> {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { AllOf } from "../all-of.ts";
 import { assembly } from "./assembly.ts";
 import { availability } from "./availability.ts";
 import { breakdown } from "./breakdown.ts";
@@ -39,12 +40,6 @@ export const MEASURES = [
   timeSeries,
   faults,
 ] as const;
-
-type AllOf<Union> = (Union extends unknown ? (each: Union) => void : never) extends (
-  each: infer Intersection,
-) => void
-  ? Intersection
-  : never;
 
 type Figures<Each> = Each extends { shape: infer Shape extends z.ZodRawShape }
   ? z.output<z.ZodObject<Shape>>

@@ -31,7 +31,7 @@ export interface Choice {
 }
 
 /** Splits "path=value". */
-export function readAssignment(text: string): [path: string, value: string] {
+function readAssignment(text: string): [path: string, value: string] {
   const [, path, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
   if (path === undefined || value === undefined) {
     throw new SettingError([], `"${text}" has no "=": write one like users.thinkTime=5s`);

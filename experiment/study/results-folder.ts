@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { InputError } from "../../runtime/errors.ts";
+import { isRunning } from "../../runtime/live/is-running.ts";
 import { fileError } from "../../runtime/text-file.ts";
 import { RESULTS_FORMAT, type Results, type RunResult } from "../results.ts";
 import { RESULTS_NAME, readResults } from "../results-file.ts";
@@ -129,12 +130,4 @@ function lock(file: string): void {
   }
   if (holder !== undefined) fs.rmSync(file);
   fs.writeFileSync(file, String(process.pid), { flag: "wx" });
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
 }

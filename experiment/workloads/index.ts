@@ -1,3 +1,4 @@
+import type { AllOf } from "../all-of.ts";
 import { bookstore } from "./bookstore.ts";
 import { synthetic } from "./synthetic.ts";
 
@@ -13,9 +14,3 @@ export const WORKLOAD_SECTIONS: AllOf<(typeof WORKLOADS)[Name]["sections"]> = Ob
   {},
   ...Object.values(WORKLOADS).map(({ sections }) => sections),
 );
-
-type AllOf<Union> = (Union extends unknown ? (each: Union) => void : never) extends (
-  each: infer Intersection,
-) => void
-  ? Intersection
-  : never;

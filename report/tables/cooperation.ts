@@ -10,7 +10,7 @@ export const SCHEME = "cluster.cooperation";
 
 export const localHitRatio: Figure = figure(percent, (m) => m.localHitRatio);
 export const lookupBytes: Figure = figure(bytes, (m) => m.cooperationBytesPerRequest);
-export const lookupBytesOn = (link: "near" | "far"): Figure =>
+const lookupBytesOn = (link: "near" | "far"): Figure =>
   figure(bytes, (m) => m.cooperationBytesPerRequestByLink?.[link]);
 const transferBytesOn = (link: "near" | "far"): Figure =>
   figure(bytes, (m) => m.peerTransferBytesPerRequestByLink?.[link]);

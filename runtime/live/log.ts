@@ -5,8 +5,7 @@ import { TOKEN_FIELD } from "../token.ts";
 
 export type { Logger };
 
-export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
-export type LogLevel = (typeof LOG_LEVELS)[number] & LevelWithSilent;
+export type LogLevel = Exclude<LevelWithSilent, "trace" | "fatal">;
 
 const SECRETS: readonly string[] = [
   "token",

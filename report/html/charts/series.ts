@@ -24,7 +24,7 @@ const SHAPES: readonly (readonly [symbol: Plot.SymbolName, dashes: string])[] = 
 
 export const MOST_SERIES: number = SHAPES.length;
 
-export function lookAt(index: number): Look {
+function lookAt(index: number): Look {
   const [symbol, dashes] = SHAPES[index % MOST_SERIES] ?? ["circle", "none"];
   const colour = (index + Math.floor(index / MOST_SERIES)) % MOST_SERIES;
   return { colour: `var(--series-${colour})`, symbol, dashes };

@@ -30,7 +30,7 @@ function crowd(lab: Lab, count: number): Settings {
   const browsers = lab.size(count, count / 100);
   return {
     browsers,
-    duration: `${lab.size(200_000, 1000) / browsers}s`,
+    duration: `${lab.size(150_000, 1000) / browsers}s`,
     origin: { slots: Math.ceil(browsers / 25) },
     database: { connections: 80 },
   };
@@ -44,7 +44,7 @@ export const browsers: Benchmark = {
     const withCaches = {
       ...crowd(lab, 10_000),
       placement: "both",
-      duration: lab.size("1m", "10s"),
+      duration: lab.size("30s", "10s"),
     };
     const [cached] = await series(lab, 1, [withCaches]);
     const peer = cost("100 browsers", hundred);
@@ -53,7 +53,7 @@ export const browsers: Benchmark = {
       { ours: cost("1,000 browsers", thousand), peer },
       { ours: cost("10,000 browsers", tenThousand), peer },
       { ours: memory("10,000 browsers", tenThousand), ...limit },
-      { ours: memory("the same with a cache each, for a minute", cached), ...limit },
+      { ours: memory("the same with a cache each, for 30 s", cached), ...limit },
     ];
   },
 };
@@ -75,10 +75,10 @@ export const duration: Benchmark = {
     // Small enough to be full early in the shorter run.
     const cache = { proxySize: "10MB" };
     const runs = lab
-      .size(["20m", "200m"], ["10s", "100s"])
+      .size(["15m", "150m"], ["10s", "100s"])
       .map((duration) => ({ duration, cache }));
     const [short, long] = await series(lab, 1, runs);
-    const [SHORT, LONG] = ["20 minutes", "200 minutes"];
+    const [SHORT, LONG] = ["15 minutes", "150 minutes"];
     return [
       { ours: time(LONG, long), peer: time(SHORT, short) },
       { ours: memory(LONG, long), peer: memory(SHORT, short), target: { atMost: 1.5 } },

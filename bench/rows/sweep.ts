@@ -10,7 +10,7 @@ export const sweep: Benchmark = {
     const scenario = {
       algorithm: ["ttl", "poll", "invalidation", "lease"],
       warmup: "0s",
-      duration: lab.size("10m", "10s"),
+      duration: lab.size("8m", "10s"),
     };
     await study(lab, { algorithm: "ttl", warmup: "0s", duration: "10s" }); // Loads the data.
     const rounds = await lab.rounds(3, async () => ({

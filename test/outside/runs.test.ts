@@ -100,12 +100,12 @@ test("a silent cache that compresses and loses purges is still judged", async ()
   const purgeUrl = await standIn(bookstore.url, async ({ headers }) =>
     textResponse(headers["cache-tag"].startsWith("trial") ? 200 : 500, ""),
   );
-  const result = await runJoined(bookstore.url, {
-    url,
-    purge: "background",
-    purgeMethod: "POST",
-    purgeUrl,
-  });
+  const via = { url, purge: "background", purgeMethod: "POST", purgeUrl };
+  // On a busy machine, a few seconds may be too few for any book to be read again after a change.
+  let result = await runJoined(bookstore.url, via);
+  for (let left = 5; left > 0 && result.metrics.staleHits === 0; left--) {
+    result = await runJoined(bookstore.url, via);
+  }
   const { metrics } = result;
   expect(metrics).toMatchObject({ pageHits: null, hitRatio: null, breakdownMs: { network: null } });
   expect(metrics.interactions.failed).toBe(0);

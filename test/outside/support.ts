@@ -20,7 +20,7 @@ export const runVia = (via, settings = {}, options = {}) =>
       warmup: "1s",
       duration: "3s",
       mix: "browsing",
-      users: { thinkTime: "100ms", priceChanges: "5/s" },
+      users: { thinkTime: "100ms", priceChanges: "5/s", skew: 3 },
       network: { local: { roundTrip: "2ms" }, wide: { roundTrip: "10ms", jitter: "0s" } },
       ...settings,
     },
